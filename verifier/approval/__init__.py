@@ -1,0 +1,1 @@
+"""What an approver needs beyond one verdict: differences, waivers and whole folders."""

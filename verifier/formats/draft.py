@@ -1,0 +1,97 @@
+"""A station while its files are being read. Every reader adds to one draft, which is then finished into the model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from verifier.model.layout import Coupling, Element, Link, Section, Signal
+from verifier.model.rules import Rule, Rules
+from verifier.model.station import Assumption, Comment, Station
+from verifier.model.table import Button, Exclusion, Overlap, Primary, Route
+from verifier.support.errors import Fault, InputError, Source
+from verifier.support.files import StrPath
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user has said about how the files are to be read."""
+
+    encoding: str | None = None
+    """For text files that do not mark their own."""
+    mapping: StrPath | None = None
+    """A file that maps a spreadsheet's own headings and marks."""
+
+
+@dataclass
+class Draft:
+    options: ReadOptions = field(default_factory=ReadOptions)
+    files: list[str] = field(default_factory=list)
+    names: list[tuple[str, Source]] = field(default_factory=list)
+    """The station's name as stated; two different ones are a fault."""
+    default_name: str = ""
+    """A name from an import, used if none is stated."""
+    rules: list[Rule] = field(default_factory=list)
+    default_rules: list[Rule] = field(default_factory=list)
+    """Rules that a format implies, which stated rules replace."""
+    elements: list[Element] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
+    sections: list[Section] = field(default_factory=list)
+    couplings: list[Coupling] = field(default_factory=list)
+    signals: list[Signal] = field(default_factory=list)
+    routes: list[Route] = field(default_factory=list)
+    overlaps: list[Overlap] = field(default_factory=list)
+    exclusions: list[Exclusion] = field(default_factory=list)
+    primaries: list[Primary] = field(default_factory=list)
+    buttons: list[Button] = field(default_factory=list)
+    assumptions: list[Assumption] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    comments: list[Comment] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    """Faults after which reading could go on."""
+    texts: dict[str, str] = field(default_factory=dict)
+    """The text of each file that is read by lines, for excerpts in messages."""
+
+    def fault(self, source: Source, message: str) -> None:
+        self.faults.append(Fault(source, message))
+
+    def assume(self, source: Source, text: str) -> None:
+        self.assumptions.append(Assumption(" ".join(text.split()), source))
+
+    def stated_rules(self) -> Mapping[str, Rule]:
+        """The rules of the files by key. One that is given twice with different values is a fault."""
+        stated: dict[str, Rule] = {}
+        for rule in self.rules:
+            first = stated.setdefault(rule.key, rule)
+            if first != rule:
+                self.fault(rule.source, f"'{rule}' contradicts '{first}' at {first.source}")
+        return {rule.key: rule for rule in self.default_rules} | stated
+
+    def finish(self, rules: Rules) -> Station:
+        """The station under the given rules. Raises `InputError` with the draft's faults and the model's."""
+        name, named_at = self.names[0] if self.names else (self.default_name, Source())
+        for other, source in self.names:
+            if other != name:
+                self.fault(source, f"this is station '{other}', but {named_at} is station '{name}'")
+        try:
+            station = Station(
+                name=name,
+                rules=rules,
+                elements=tuple(self.elements),
+                links=tuple(self.links),
+                sections=tuple(self.sections),
+                couplings=tuple(self.couplings),
+                signals=tuple(self.signals),
+                routes=tuple(self.routes),
+                overlaps=tuple(self.overlaps),
+                exclusions=tuple(self.exclusions),
+                primaries=tuple(self.primaries),
+                buttons=tuple(self.buttons),
+                assumptions=tuple(dict.fromkeys(self.assumptions)),
+                files=tuple(self.files),
+                notices=tuple(self.notices),
+                comments=tuple(self.comments),
+            )
+        except InputError as error:
+            raise InputError([*self.faults, *error.faults]) from None
+        if self.faults:
+            raise InputError(self.faults)
+        return station

@@ -1,0 +1,154 @@
+"""Loading a station from files of any format, and saving one."""
+
+import os
+import re
+from collections.abc import Callable, Iterable
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+from verifier.formats.draft import Draft, ReadOptions
+from verifier.model.rules import Rule, Rules, parse_rule
+from verifier.model.station import Station
+from verifier.support.errors import Fault, InputError, Source, bad_input
+from verifier.support.files import StrPath, read_bytes, write_whole
+from verifier.support.watch import collector_paused
+from verifier.support.words import listing
+
+
+class Format(NamedTuple):
+    """Functions are named as ``module:function`` and imported on use, since their libraries are slow to import."""
+
+    reader: str
+    writer: str = ""
+    late: bool = False
+    """Read after the other files, because a table in this format can only be understood beside its layout."""
+
+
+_RAILML = Format("railml.reader:read_railml")
+_YAML = Format("bahn.table:read_table", late=True)
+FORMATS = {
+    ".ixl": Format("ixl.reader:read_ixl", "ixl.writer:write_ixl"),
+    ".xlsx": Format("sheets.xlsx:read_xlsx", "sheets.xlsx:write_xlsx", late=True),
+    ".csv": Format("sheets.csv:read_csv", "sheets.csv:write_csv", late=True),
+    ".railml": _RAILML,
+    ".xml": _RAILML,
+    ".bahn": Format("bahn.layout:read_layout"),
+    ".yml": _YAML,
+    ".yaml": _YAML,
+}
+"""By the ending of the file's name."""
+
+
+def load(
+    *files: StrPath,
+    rules: Iterable[str] = (),
+    rule_set: StrPath | None = None,
+    encoding: str | None = None,
+    mapping: StrPath | None = None,
+) -> Station:
+    """Read one station from one or more files, each in the format that its ending names.
+
+    Args:
+        files: For example a layout and its table.
+        rules: Rules such as ``"overlap 0"``, which override the files' and the rule set's. Reports say so.
+        rule_set: The name of a rule set or its file. Its rules override the files'.
+        encoding: The encoding of text files that have no byte-order mark.
+        mapping: A file that maps a spreadsheet's own headings and marks.
+
+    Raises:
+        InputError: With every fault that was found.
+    """
+    draft = Draft(ReadOptions(encoding, mapping), [os.fspath(file) for file in files])
+    try:
+        with collector_paused():
+            _read_all(draft)
+            return draft.finish(_rules(draft, rules, rule_set))
+    except InputError as error:
+        raise InputError(_with_excerpts(error.faults, draft.texts)) from None
+
+
+def save(station: Station, file: StrPath, *, matrix: bool = False) -> None:
+    """Write a station in the format that the file's ending names: ``.ixl``, ``.xlsx`` or ``.csv``.
+
+    In a spreadsheet, `matrix` gives each point a column of its own. An existing file is replaced in one step or not at
+    all. Raises `InputError` if the file cannot be written.
+    """
+    writer = _function(writer_for(file))
+    if Path(file).suffix.lower() != ".ixl":
+        write_whole(file, writer(station, matrix))
+    elif matrix:
+        raise bad_input(Source(os.fspath(file)), "only a spreadsheet can be written as a matrix")
+    else:
+        write_whole(file, writer(station))
+
+
+def writer_for(file: StrPath) -> str:
+    """Raises `InputError` if no format of that ending can be written, so that long work need not be done first."""
+    writers = {ending: format_.writer for ending, format_ in FORMATS.items() if format_.writer}
+    if (ending := Path(file).suffix.lower()) not in writers:
+        raise bad_input(Source(os.fspath(file)), f"a station can be written as {listing(writers, 'or')}")
+    return writers[ending]
+
+
+def _function(name: str) -> Callable[..., str | bytes]:
+    module, function = name.split(":")
+    found: Callable[..., str | bytes] = getattr(import_module(f"verifier.formats.{module}"), function)
+    return found
+
+
+def _format_of(file: str) -> Format:
+    return FORMATS.get(Path(file).suffix.lower(), Format(""))
+
+
+def _read_all(draft: Draft) -> None:
+    """A file that cannot be read ends the work after the others, since names that it defines would seem unknown."""
+    unreadable: list[Fault] = []
+    for file in sorted(draft.files, key=lambda file: _format_of(file).late):
+        format_ = _format_of(file)
+        try:
+            data = read_bytes(file)
+            if not format_.reader:
+                raise bad_input(Source(file), f"unknown kind of file: expected a name ending in {listing(FORMATS, 'or')}")
+            if not (format_.late and unreadable):
+                _function(format_.reader)(data, file, draft)
+        except InputError as error:
+            unreadable += error.faults
+    if unreadable:
+        raise InputError(dict.fromkeys([*draft.faults, *unreadable]))
+
+
+def _rules(draft: Draft, overrides: Iterable[str], rule_set: StrPath | None) -> Rules:
+    rules = Rules().changed(draft.stated_rules().values())
+
+    def override(rule: Rule, by: str, always: bool) -> Rules:
+        old = next((old for old in rules.spelled() if old.key == rule.key), None)
+        if always or old != rule:
+            draft.notices.append(f"{by} sets '{rule}'" + (f", overriding '{old}'" if old else ""))
+        return rules.changed([rule])
+
+    if rule_set is not None:
+        from verifier.formats.rulesets import apply_lengths, read_rule_set
+
+        chosen = read_rule_set(rule_set)
+        draft.notices.append(f"rule set {chosen.name} is applied")
+        for rule in chosen.rules:
+            rules = override(rule, f"rule set {chosen.name}", always=False)
+        apply_lengths(chosen, draft)
+    for text in overrides:
+        rules = override(parse_rule(text, Source("--rule")), "--rule", always=True)
+    return rules
+
+
+def _with_excerpts(faults: Iterable[Fault], texts: dict[str, str]) -> Iterable[Fault]:
+    lines = {file: text.split("\n") for file, text in texts.items()}
+    for fault in faults:
+        source = fault.source
+        if source.cell or not 0 < source.line <= len(lines.get(source.file, ())):
+            yield fault
+            continue
+        excerpt = lines[source.file][source.line - 1]
+        word = re.compile(rf"(?<![\w/+-]){re.escape(fault.word)}(?![/+-]?\w)")
+        if fault.word and (found := word.search(excerpt, source.column)):
+            source = source._replace(column=found.start() + 1)
+        yield fault._replace(source=source, excerpt=excerpt)

@@ -1,0 +1,1 @@
+"""Station files, in the language of specs/language.md."""

@@ -1,0 +1,48 @@
+"""Lark parsers for the grammars that ship with the product, and their errors in the user's terms."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from lark import Lark, Token, Transformer, UnexpectedInput
+
+from verifier.support.errors import Fault, Source
+from verifier.support.files import resource
+from verifier.support.words import did_you_mean, listing
+
+_KEYWORDS = re.compile(r"(?:\(\?:)*\(\?i:([a-z|\\-]+)\)|([a-z]+)(?:\\b)?$")
+
+
+def make_parser(grammar: str, transformer: Transformer[Token, Any] | None = None) -> Lark:
+    """An LALR parser. With a transformer it builds no tree, which is much quicker and smaller."""
+    text = resource("grammars", grammar).read_text(encoding="utf-8")
+    return Lark(text, parser="lalr", transformer=transformer, maybe_placeholders=True)
+
+
+def syntax_fault(parser: Lark, error: UnexpectedInput, text: str, file: str, wording: Mapping[str, str]) -> Fault:
+    """Say what was found and what was expected. `wording` describes the terminals that are not keywords."""
+    token = getattr(error, "token", None)
+    position = len(text.rstrip()) if token is not None and token.type == "$END" else error.pos_in_stream or 0
+    line_start = text.rfind("\n", 0, position) + 1
+    source = Source(file, text.count("\n", 0, position) + 1, position - line_start + 1)
+    keywords, others = _expected(parser, error.interactive_parser.accepts(), wording)
+    expected = listing([*(f"'{word}'" for word in keywords), *others], "or") or "the end of the file"
+    found = re.compile(r"[^\s;{},]{1,40}|\S").match(text, position)
+    if found:
+        return Fault(source, f"found '{found[0]}', but expected {expected}{did_you_mean(found[0], keywords)}")
+    if text[position:].strip():
+        return Fault(source, f"the line ends here, but expected {expected}")
+    return Fault(source, f"the file ends here, but expected {expected}; is it cut short?")
+
+
+def _expected(parser: Lark, terminals: Iterable[str], wording: Mapping[str, str]) -> tuple[list[str], list[str]]:
+    keywords: set[str] = set()
+    others: set[str] = set()
+    for name in set(terminals) - {"$END"}:
+        if name in wording:
+            others.add(wording[name])
+            continue
+        pattern = parser.get_terminal(name).pattern.value
+        match = _KEYWORDS.match(pattern)
+        keywords.update((match[1] or match[2]).replace("\\", "").split("|") if match else [pattern])
+    return sorted(keywords), sorted(others)

@@ -1,0 +1,1 @@
+"""The station and the findings about it, as frozen data that remembers where it was read."""

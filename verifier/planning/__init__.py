@@ -1,0 +1,1 @@
+"""Deriving a table, ranking variants, placing buttons and optimising overlaps."""

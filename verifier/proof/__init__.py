@@ -1,0 +1,1 @@
+"""The checks, the two engines and certificates."""

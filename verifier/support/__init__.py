@@ -1,0 +1,1 @@
+"""What every layer needs and no railway knowledge: errors, numbers, files, progress."""
