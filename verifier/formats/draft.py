@@ -45,6 +45,8 @@ class Draft:
     assumptions: list[Assumption] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     comments: list[Comment] = field(default_factory=list)
+    other_names: set[str] = field(default_factory=set)
+    """Things that an imported layout defines and the model leaves out, which its table may still name."""
     faults: list[Fault] = field(default_factory=list)
     """Faults after which reading could go on."""
     texts: dict[str, str] = field(default_factory=dict)

@@ -109,7 +109,9 @@ def _read_all(draft: Draft) -> None:
         try:
             data = read_bytes(file)
             if not format_.reader:
-                raise bad_input(Source(file), f"unknown kind of file: expected a name ending in {listing(FORMATS, 'or')}")
+                raise bad_input(
+                    Source(file), f"unknown kind of file: expected a name ending in {listing(FORMATS, 'or')}"
+                )
             if not (format_.late and unreadable):
                 _function(format_.reader)(data, file, draft)
         except InputError as error:

@@ -25,11 +25,13 @@ def syntax_fault(parser: Lark, error: UnexpectedInput, text: str, file: str, wor
     position = len(text.rstrip()) if token is not None and token.type == "$END" else error.pos_in_stream or 0
     line_start = text.rfind("\n", 0, position) + 1
     source = Source(file, text.count("\n", 0, position) + 1, position - line_start + 1)
-    keywords, others = _expected(parser, error.interactive_parser.accepts(), wording)
+    accepted = error.interactive_parser.accepts()  # type: ignore[no-untyped-call]
+    keywords, others = _expected(parser, accepted, wording)
     expected = listing([*(f"'{word}'" for word in keywords), *others], "or") or "the end of the file"
     found = re.compile(r"[^\s;{},]{1,40}|\S").match(text, position)
     if found:
-        return Fault(source, f"found '{found[0]}', but expected {expected}{did_you_mean(found[0], keywords)}")
+        hint = did_you_mean(found[0], keywords) if len(keywords) + len(others) > 1 else ""
+        return Fault(source, f"found '{found[0]}', but expected {expected}{hint}")
     if text[position:].strip():
         return Fault(source, f"the line ends here, but expected {expected}")
     return Fault(source, f"the file ends here, but expected {expected}; is it cut short?")

@@ -79,7 +79,9 @@ def _bands(tables: object, source: Source) -> tuple[Band, ...]:
         _only(table, ("overlap", "max-gradient", "min-usable"), source)
         numbers = all(isinstance(value, Number) and not isinstance(value, bool) for value in table.values())
         if not numbers or table.get("overlap", -1) < 0:
-            raise bad_input(source, "each [[train]] and [[shunt]] needs an overlap of 0 or more, and holds only numbers")
+            raise bad_input(
+                source, "each [[train]] and [[shunt]] needs an overlap of 0 or more, and holds only numbers"
+            )
     if tables and len(tables[-1]) > 1:
         raise bad_input(source, "the last [[train]] and the last [[shunt]] must have no condition")
     return tuple(Band(table["overlap"], table.get("max-gradient"), table.get("min-usable")) for table in tables)

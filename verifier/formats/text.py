@@ -59,7 +59,9 @@ def _code_page(data: bytes, file: str, draft: Draft) -> str:
             continue
         for word in line.split():
             central, western = word.decode("cp1250", "replace"), word.decode("cp1252", "replace")
-            if "\ufffd" in central or any(c != w and c not in _HUNGARIAN_ONLY for c, w in zip(central, western, strict=True)):
+            if "\ufffd" in central or any(
+                c != w and c not in _HUNGARIAN_ONLY for c, w in zip(central, western, strict=True)
+            ):
                 raise bad_input(
                     Source(file, number),
                     f"the file is not UTF-8, and its code page is ambiguous: '{central[:40]}' in cp1250, "

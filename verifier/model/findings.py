@@ -1,10 +1,12 @@
 """What a check says: findings, counterexamples, and the report that holds them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import PurePath
 from typing import Literal, NamedTuple
 
 from verifier.model.layout import Position
+from verifier.model.rules import Level
 from verifier.model.table import Mode
 from verifier.support.errors import NOWHERE, Source
 from verifier.support.numbers import Number
@@ -124,6 +126,24 @@ class Report:
     notices: tuple[str, ...] = ()
     """Rules that were overridden, waivers that lapsed or were not used, and the like."""
 
+    @property
+    def title(self) -> str:
+        """The station's name, or else that of its first file."""
+        return self.station or (PurePath(self.files[0]).stem if self.files else "the station")
+
     def of(self, severity: Severity) -> tuple[Finding, ...]:
         """The findings of one severity, waived or not."""
         return tuple(finding for finding in self.findings if finding.severity == severity)
+
+
+def severity_of(level: Level) -> Severity | None:
+    """What a finding weighs under a rule at this level; None if the rule is off."""
+    return "error" if level == "required" else "warning" if level == "advisory" else None
+
+
+def verdict_of(findings: Iterable[Finding], complete: bool) -> Verdict:
+    """``safe`` takes a complete check without any error, waived or not."""
+    errors = [finding for finding in findings if finding.severity == "error"]
+    if any(error.waiver is None for error in errors):
+        return "unsafe"
+    return "undecided" if not complete else "waived" if errors else "safe"

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from collections.abc import Iterable
 from typing import cast
 
 from verifier.model.layout import Port, Position, Setting
@@ -17,6 +18,14 @@ def quote(name: str) -> str:
 
 def quote_text(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
+
+
+def quote_names(names: Iterable[str]) -> str:
+    return " ".join(map(quote, names))
+
+
+def quote_settings(settings: Iterable[Setting]) -> str:
+    return ", ".join(f"{quote(point)} {position}" for point, position in settings)
 
 
 def quote_port(port: Port) -> str:

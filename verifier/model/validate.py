@@ -56,7 +56,9 @@ class _Checker:
         first: dict[str, Source] = {}
         for item in items:
             if item.name in first:
-                self.fault(item.source, f"{what} '{item.name}' is defined twice; first at {first[item.name]}", item.name)
+                self.fault(
+                    item.source, f"{what} '{item.name}' is defined twice; first at {first[item.name]}", item.name
+                )
             elif not item.name or not item.name.isprintable():
                 self.fault(item.source, f"the name of this {what} is empty or has a control character: '{item.name}'")
             first.setdefault(item.name, item.source)
@@ -154,7 +156,9 @@ class _Checker:
             if coupling.one == coupling.other:
                 self.fault(coupling.source, f"{coupling.one} is coupled with itself")
             elif one != (-other if coupling.opposed else other):
-                self.fault(coupling.source, f"coupling {coupling.one} with {coupling.other} contradicts other couplings")
+                self.fault(
+                    coupling.source, f"coupling {coupling.one} with {coupling.other} contradicts other couplings"
+                )
 
     def signal(self, signal: Signal, first: Signal) -> None:
         what, source = f"signal {signal.name}", signal.source
@@ -184,7 +188,10 @@ class _Checker:
             self.overlap(overlap)
         for exclusion in station.exclusions:
             self.known("route", exclusion.one, station.route, exclusion.source)
-            if self.known("route", exclusion.other, station.route, exclusion.source) and exclusion.one == exclusion.other:
+            if (
+                self.known("route", exclusion.other, station.route, exclusion.source)
+                and exclusion.one == exclusion.other
+            ):
                 self.fault(exclusion.source, f"route {exclusion.one} cannot exclude itself")
 
     def overlap(self, overlap: Overlap) -> None:
@@ -193,7 +200,11 @@ class _Checker:
         if overlap.kind == "long" and station.rules.overlap_long is None:
             self.fault(source, f"overlap {overlap.name} is a long row, but the rules have no 'overlap long'")
         for name in overlap.routes:
-            if self.known("route", name, station.route, source) and placed and station.route[name].end != overlap.signal:
+            if (
+                self.known("route", name, station.route, source)
+                and placed
+                and station.route[name].end != overlap.signal
+            ):
                 self.fault(source, f"route {name} ends at {station.route[name].end}, not at {overlap.signal}", name)
         self.entries(overlap.entries, source)
 

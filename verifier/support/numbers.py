@@ -32,3 +32,7 @@ def show_number(value: Number, places: int = PLACES) -> str:
     """`value` as a decimal without trailing zeros. Exact for whatever `parse_number` returns."""
     whole, rest = divmod(abs(round(value * 10**places)), 10**places)
     return f"{'-' if value < 0 else ''}{whole}.{rest:0{places}}".rstrip("0").rstrip(".")
+
+
+def show_metres(value: Number) -> str:
+    return f"{show_number(value)} m"

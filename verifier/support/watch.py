@@ -27,6 +27,12 @@ class Watch:
         """Seconds left, never negative; None without a limit."""
         return None if self._limit is None else max(0.0, self._limit - (time.monotonic() - self._started))
 
+    @property
+    def milliseconds(self) -> int:
+        """The time left as Z3 takes it: at least 1, since 0 would mean no limit, and within 32 bits."""
+        remaining = self.remaining
+        return 2**32 - 1 if remaining is None else int(min(remaining * 1000 + 1, 2**32 - 1))
+
     def check(self) -> None:
         """Raise `UndecidedError` if the time is up."""
         if self.remaining == 0:

@@ -4,16 +4,17 @@ import re
 import threading
 from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
 from typing import Any, cast
 
 from lark import Lark, Token, Transformer, UnexpectedInput
 
 from verifier.formats.draft import Draft
 from verifier.formats.ixl.comments import find_comments
-from verifier.model.names import split_names, split_port, split_settings, unquote
 from verifier.formats.parsing import make_parser, syntax_fault
 from verifier.formats.text import decode
 from verifier.model.layout import Coupling, Element, Kind, Link, Section, Signal
+from verifier.model.names import split_names, split_port, split_settings, unquote
 from verifier.model.rules import parse_rule
 from verifier.model.table import (
     NAME_CLAUSES,
@@ -64,7 +65,11 @@ def _parse(text: str, file: str, draft: Draft) -> list[tuple[Source, int]]:
         except UnexpectedInput as error:
             faults.append(syntax_fault(parser, error, text + "\n", file, _WORDING))
             lines, index = text.split("\n"), faults[-1].source.line - 1
-            if not lines[index].strip() or not _ONE_LINE_BLOCK.fullmatch(lines[index]) or "file ends" in faults[-1].message:
+            if (
+                not lines[index].strip()
+                or not _ONE_LINE_BLOCK.fullmatch(lines[index])
+                or "file ends" in faults[-1].message
+            ):
                 break
             lines[index] = ""  # the line stands for itself, so the rest can be parsed without it
             text = "\n".join(lines)
@@ -203,7 +208,7 @@ class _Builder(Transformer[Token, None]):
         clause = items[0].lower()
         listed = plain = split_settings(items[1])
         transfers: tuple[Transfer, ...] = ()
-        for before, item in zip(items[1:], items[2:], strict=False):
+        for before, item in pairwise(items[1:]):
             if not isinstance(item, Entries):
                 more = split_settings(item)
                 listed, plain = listed + more, plain + more

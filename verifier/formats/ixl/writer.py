@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from verifier.model.names import quote, quote_port, quote_text
 from verifier.formats.ixl.reader import FORMAT
 from verifier.model.layout import Element, Setting, Signal
+from verifier.model.names import quote, quote_names, quote_port, quote_settings, quote_text
 from verifier.model.rules import Rules
 from verifier.model.station import Comment, Station
 from verifier.model.table import NAME_CLAUSES, Entries, Overlap, Primary, Route
@@ -37,12 +37,12 @@ def write_ixl(station: Station) -> str:
 def _groups(station: Station) -> Iterator[list[_Statement]]:
     yield [(e.source, [_element(e)]) for e in station.elements]
     yield [(k.source, [f"link {quote_port(k.one)} -- {quote_port(k.other)}"]) for k in station.links]
-    yield [(s.source, [f"section {quote(s.name)} = {_names(s.elements)}"]) for s in station.sections]
-    yield [(c.source, [f"couple {_names((c.one, c.other))}{' opposed' * c.opposed}"]) for c in station.couplings]
+    yield [(s.source, [f"section {quote(s.name)} = {quote_names(s.elements)}"]) for s in station.sections]
+    yield [(c.source, [f"couple {quote_names((c.one, c.other))}{' opposed' * c.opposed}"]) for c in station.couplings]
     yield [(s.source, [_signal(s)]) for s in station.signals]
     yield [(r.source, _route(r)) for r in station.routes]
     yield [(o.source, _overlap(o)) for o in station.overlaps]
-    yield [(x.source, [f"exclude {_names((x.one, x.other))}"]) for x in station.exclusions]
+    yield [(x.source, [f"exclude {quote_names((x.one, x.other))}"]) for x in station.exclusions]
     yield [(p.source, [_primary(p)]) for p in station.primaries]
     yield [
         (b.source, [f"button {quote_port(b.one)} -- {quote_port(b.other)}{' forbidden' * b.forbidden}"])
@@ -98,21 +98,17 @@ def _route(r: Route) -> list[str]:
 
 
 def _overlap(o: Overlap) -> list[str]:
-    kind, routes = f" {o.kind}" if o.kind != "train" else "", f" for {_names(o.routes)}" if o.routes else ""
+    kind, routes = f" {o.kind}" if o.kind != "train" else "", f" for {quote_names(o.routes)}" if o.routes else ""
     return _row(f"overlap {quote(o.name)} at {quote(o.signal)}{kind}{' fixed' * o.fixed}{routes}", o.entries)
 
 
 def _primary(p: Primary) -> str:
-    via = f" via {', '.join(map(_setting, p.via))}" if p.via else ""
+    via = f" via {quote_settings(p.via)}" if p.via else ""
     return f"primary from {quote(p.start)} to {quote(p.end)}{' shunt' * p.shunt}{via}"
 
 
-def _names(names: Iterable[str]) -> str:
-    return " ".join(map(quote, names))
-
-
 def _setting(setting: Setting) -> str:
-    return f"{quote(setting.point)} {setting.position}"
+    return quote_settings([setting])
 
 
 def _row(head: str, entries: Entries) -> list[str]:

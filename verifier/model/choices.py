@@ -1,0 +1,66 @@
+"""The ways in which rows can hold: each ``else`` entry is met by its point or by its block."""
+
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from verifier.model.station import Lie, Station
+from verifier.model.table import Entries
+from verifier.support.errors import UndecidedError
+
+MAX_CHOICE_STEPS = 20_000
+"""Enough for every choice of 13 independent ``else`` entries in one movement."""
+
+
+class Choice(NamedTuple):
+    """One way for some rows to hold: the positions that it takes, and the rows and blocks that are then in force."""
+
+    lies: frozenset[Lie]
+    blocks: tuple[Entries, ...]
+
+    @property
+    def held(self) -> set[str]:
+        return {section for block in self.blocks for section in block.held}
+
+    @property
+    def detected(self) -> set[str]:
+        return {section for block in self.blocks for section in block.detected}
+
+    @property
+    def stops(self) -> set[str]:
+        return {signal for block in self.blocks for signal in block.stops}
+
+    @property
+    def bars(self) -> set[str]:
+        return {signal for block in self.blocks for signal in block.bars}
+
+
+def agree(some: Collection[Lie], others: Collection[Lie]) -> bool:
+    """Whether no machine is asked for one way by `some` and the other way by `others`."""
+    for lie in some:  # noqa: SIM110 (this is an inner loop, and a generator takes twice as long)
+        if -lie in others:
+            return False
+    return True
+
+
+def choices(station: Station, rows: tuple[Entries, ...], given: frozenset[Lie] = frozenset()) -> Iterator[Choice]:
+    """Every choice under which all `rows` hold while the machines lie as `given`. None if they contradict themselves.
+
+    Raises `UndecidedError` if there are too many to go through.
+    """
+    lie = station.lie
+    lies = given.union([lie[setting] for row in rows for setting in row.locks + row.flanks])
+    pending = [(lies, rows, [transfer for row in rows for transfer in row.transfers])]
+    for _ in range(MAX_CHOICE_STEPS):
+        lies, blocks, transfers = pending.pop()
+        if not agree(lies, lies):
+            pass
+        elif not transfers:
+            yield Choice(lies, blocks)
+        else:
+            (setting, block), *rest = transfers
+            passed_on = lies.union([-lie[setting]], map(lie.__getitem__, block.settings))
+            pending.append((passed_on, (*blocks, block), [*block.transfers, *rest]))
+            pending.append((lies | {lie[setting]}, blocks, rest))
+        if not pending:
+            return
+    raise UndecidedError("a row has too many else entries to go through all their choices")
