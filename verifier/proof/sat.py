@@ -1,0 +1,40 @@
+"""The SAT engine: one incremental solver for each batch, asked about one route at a time."""
+
+from collections.abc import Iterator, Sequence
+
+from pysat.solvers import Glucose4
+
+from verifier.model.table import Mode
+from verifier.proof.batches import batches
+from verifier.proof.encoding import Formula
+from verifier.proof.plain import Witness
+from verifier.support.watch import Watch
+from verifier.track.survey import Survey
+
+_CONFLICTS_BETWEEN_LOOKS_AT_THE_CLOCK = 20_000
+
+
+def find_collisions(survey: Survey, mode: Mode, watch: Watch) -> Iterator[Witness]:
+    """One witness for each unordered pair of routes that can collide. Raises `UndecidedError` if time runs out."""
+    for batch in watch.each("Proving with SAT", batches(survey, mode)):
+        formula = Formula(survey, batch)
+        if not formula.danger:
+            continue
+        with Glucose4(bootstrap_with=[*formula.clauses, formula.danger]) as solver:
+            for name, chosen in formula.first.items():
+                while solve(solver, [chosen], watch):
+                    witness = formula.witness(solver.get_model())
+                    solver.add_clause([-chosen, -formula.second[witness.other.route.name]])
+                    yield witness
+                if name in formula.second:  # all its pairs are done
+                    solver.add_clause([-formula.second[name]])
+
+
+def solve(solver: Glucose4, assumptions: Sequence[int], watch: Watch) -> bool:
+    """Whether there is a model. Raises `UndecidedError` if time runs out first."""
+    while True:
+        watch.check()
+        solver.conf_budget(_CONFLICTS_BETWEEN_LOOKS_AT_THE_CLOCK)
+        answer: bool | None = solver.solve_limited(assumptions)
+        if answer is not None:
+            return answer
