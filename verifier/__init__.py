@@ -1,1 +1,1 @@
-"""x"""
+"""Proves railway interlocking tables safe, or shows the routes that can collide."""

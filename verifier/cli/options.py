@@ -1,0 +1,67 @@
+"""Arguments and exit statuses that several commands share."""
+
+import math
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
+from typing import Any
+
+from verifier.formats.files import load
+from verifier.model.station import Station
+
+DONE, FAILED, BAD_INPUT, UNDECIDED = 0, 1, 2, 3
+
+
+def add_files(parser: ArgumentParser, what: str = "the files of one station, such as a layout and its table") -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE", help=what)
+    add_reading(parser)
+
+
+def add_reading(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the station")
+    group.add_argument(
+        "--rule", action="append", default=[], help='override a rule, as in "overlap 0"; may be repeated'
+    )
+    group.add_argument("--rule-set", metavar="NAME", help="apply a rule set: default, hungarian, or a file")
+    group.add_argument(
+        "--encoding", metavar="NAME", help="the encoding of text files that are not UTF-8, such as cp1252"
+    )
+    group.add_argument("--mapping", metavar="FILE", help="a file that maps a spreadsheet's own headings and marks")
+
+
+def add_format(parser: ArgumentParser, *others: str) -> None:
+    parser.add_argument("--format", choices=("text", "json", *others), default="text", help="default: text")
+
+
+def add_output(parser: ArgumentParser, required: bool = True) -> None:
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", required=required, help="the file to write: .ixl, .xlsx or .csv"
+    )
+
+
+def add_time_limit(parser: ArgumentParser, then: str) -> None:
+    parser.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help=then)
+
+
+def _seconds(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not 0 <= seconds < math.inf:
+        raise ArgumentTypeError(f"expected a number of seconds, not '{text}'")
+    return seconds
+
+
+def positive(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and int(text) > 0):
+        raise ArgumentTypeError(f"expected a whole number of 1 or more, not '{text}'")
+    return int(text)
+
+
+def reading(args: Namespace) -> dict[str, Any]:
+    """The keyword arguments of `load`."""
+    return {"rules": args.rule, "rule_set": args.rule_set, "encoding": args.encoding, "mapping": args.mapping}
+
+
+def station_from(args: Namespace, files: Sequence[str] | None = None) -> Station:
+    return load(*(files or args.files), **reading(args))

@@ -1,0 +1,75 @@
+"""A report as JSON. specs/report.schema.json describes it."""
+
+import json
+from typing import Any
+
+from verifier.model.findings import Counterexample, Detail, Finding, Report
+from verifier.support.errors import Source
+from verifier.support.numbers import Number
+from verifier.support.version import __version__
+
+Json = dict[str, Any]
+
+
+def dumps(data: Json) -> str:
+    return json.dumps(data, indent=2) + "\n"
+
+
+def number_json(value: Number | None) -> int | float | None:
+    return value if value is None or isinstance(value, int) else float(value)
+
+
+def source_json(source: Source) -> Json | None:
+    return {"file": source.file, "line": source.line or None, "cell": source.cell or None} if source.file else None
+
+
+def detail_json(detail: Detail) -> Json:
+    return {"text": detail.text, "source": source_json(detail.source)}
+
+
+def report_json(report: Report) -> Json:
+    scope = report.scope
+    return {
+        "version": __version__,
+        "station": report.station,
+        "files": report.files,
+        "verdict": report.verdict,
+        "engine": report.engine,
+        "undecided": report.undecided,
+        "findings": [finding_json(finding) for finding in report.findings],
+        "scope": {
+            "proved": scope.proved,
+            "rules": scope.rules,
+            "not_checked": scope.not_checked,
+            "assumptions": scope.assumptions,
+        },
+        "notices": report.notices,
+    }
+
+
+def finding_json(finding: Finding) -> Json:
+    return {
+        "rule": finding.rule,
+        "severity": finding.severity,
+        "routes": finding.routes,
+        "message": finding.message,
+        "source": source_json(finding.source),
+        "mode": finding.mode,
+        "subject": finding.subject or None,
+        "elements": finding.elements,
+        "details": [detail_json(detail) for detail in finding.details],
+        "fix": finding.fix or None,
+        "causes": finding.causes,
+        "counterexample": _counterexample(finding.counterexample) if finding.counterexample else None,
+        "waiver": finding.waiver,
+    }
+
+
+def _counterexample(example: Counterexample) -> Json:
+    return {
+        "runs": [{"route": r.route, "overlap": r.overlap, "path": r.path, "overrun": r.overrun} for r in example.runs],
+        "points": dict(example.points),
+        "meetings": [
+            {"element": m.element, "parts": m.parts, "metres": number_json(m.metres)} for m in example.meetings
+        ],
+    }
