@@ -9,6 +9,7 @@ from verifier.formats.files import load
 from verifier.model.station import Station
 
 DONE, FAILED, BAD_INPUT, UNDECIDED = 0, 1, 2, 3
+STATUS = {"safe": DONE, "waived": DONE, "unsafe": FAILED, "unreadable": BAD_INPUT, "undecided": UNDECIDED}
 
 
 def add_files(parser: ArgumentParser, what: str = "the files of one station, such as a layout and its table") -> None:
@@ -36,6 +37,15 @@ def add_output(parser: ArgumentParser, required: bool = True) -> None:
     parser.add_argument(
         "-o", "--output", metavar="OUT", required=required, help="the file to write: .ixl, .xlsx or .csv"
     )
+
+
+def add_engine(parser: ArgumentParser) -> None:
+    parser.add_argument("--engine", choices=("sat", "smt", "both"), default="sat", help="for the proof; default: sat")
+
+
+def add_max_variants(parser: ArgumentParser, default: int) -> None:
+    text = f"refuse a layout in which more ways than this leave one signal; default: {default}"
+    parser.add_argument("--max-variants", type=positive, default=default, metavar="N", help=text)
 
 
 def add_time_limit(parser: ArgumentParser, then: str) -> None:

@@ -9,7 +9,7 @@ from verifier.model.names import quote, quote_names
 from verifier.model.station import Lie
 from verifier.model.table import Mode
 from verifier.proof.conflict_checks import complete_the_lists, how_listed
-from verifier.proof.plain import Movement, Witness, admissible, meetings, movements
+from verifier.proof.plain import Movement, Witness, meetings, movements, obstacle
 from verifier.support.errors import UndecidedError
 from verifier.support.numbers import show_metres
 from verifier.support.words import listing
@@ -21,7 +21,7 @@ def replay(survey: Survey, witness: Witness, mode: Mode) -> Finding:
     """Raises `UndecidedError` if the state is not admissible or nothing meets in it: the engine is then at fault."""
     one, other, lies = witness
     known = all(movement in movements(survey, movement.route, mode) for movement in (one, other))
-    if not (known and agree(lies, lies) and admissible(survey, one, other, lies)):
+    if not known or not agree(lies, lies) or obstacle(survey, one, other, lies):
         raise UndecidedError(f"internal error: a state with {one.route.name} and {other.route.name} is not admissible")
     pair = sorted((one, other), key=lambda movement: (movement.route.source, movement.route.name))
     names = pair[0].route.name, pair[1].route.name

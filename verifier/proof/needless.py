@@ -8,14 +8,13 @@ from verifier.model.choices import choices
 from verifier.model.findings import Finding
 from verifier.model.names import quote_names
 from verifier.model.table import Route
+from verifier.proof.apart import Suspects
 from verifier.proof.flank_checks import flanks_of
 from verifier.proof.plain import admissible_states, meetings
 from verifier.support.watch import Watch
 from verifier.support.words import count
 from verifier.track.pieces import BODY
 from verifier.track.survey import Survey
-
-_Key = tuple[str, str | int]
 
 
 def check_needless(survey: Survey, watch: Watch, listed: bool) -> Iterator[Finding]:
@@ -42,18 +41,16 @@ def needless_pairs(survey: Survey, watch: Watch) -> Iterator[tuple[Route, Route]
     """
     station = survey.station
     order = {route.name: index for index, route in enumerate(survey.routes)}
-    holders: defaultdict[_Key, list[str]] = defaultdict(list)
+    clashing = Suspects(survey, "short")
     lockers: defaultdict[int, list[str]] = defaultdict(list)
     fouling: defaultdict[str, list[str]] = defaultdict(list)
     for route in survey.routes:
-        for key in _keys(survey, route):
-            holders[key].append(route.name)
         for setting in route.entries.settings:
             lockers[station.lie[setting]].append(route.name)
         for element in _surely_fouled(survey, route):
             fouling[element].append(route.name)
     for one in watch.each("Counting needless exclusions", survey.routes):
-        suspects = station.refused[one.name].union(*[holders.get(_against(key), ()) for key in _keys(survey, one)])
+        suspects = clashing.of(one)
         path = survey.paths[one.name].elements
         suspects.difference_update(*[lockers.get(-station.lie[setting], ()) for setting in one.entries.settings])
         suspects.difference_update(
@@ -67,26 +64,6 @@ def needless_pairs(survey: Survey, watch: Watch) -> Iterator[tuple[Route, Route]
                 continue
             if not next(admissible_states(survey, one, other, "short"), None) and _could_stand(survey, one, other):
                 yield one, other
-
-
-_OPPOSING = {"held": "held", "stop": "start", "start": "stop", "bar": "end", "end": "bar"}
-
-
-def _against(key: _Key) -> _Key:
-    kind, what = key
-    return (kind, -what) if isinstance(what, int) else (_OPPOSING[kind], what)
-
-
-def _keys(survey: Survey, route: Route) -> set[_Key]:
-    """Everything by which the route's rows could clash with another's."""
-    lie = survey.station.lie
-    keys: set[_Key] = {("start", route.start), ("end", route.end)}
-    for entries in (route.entries, *[row.entries for row in survey.rows(route, "short")]):
-        for when, block in entries.blocks():
-            keys.update([("held", section) for section in block.held])
-            keys.update([("lie", lie[setting]) for setting in block.settings + when])
-            keys.update([("stop", signal) for signal in block.stops], [("bar", signal) for signal in block.bars])
-    return keys
 
 
 def _surely_fouled(survey: Survey, route: Route) -> list[str]:

@@ -35,28 +35,37 @@ def movements(survey: Survey, route: Route, mode: Mode) -> list[Movement]:
     return [Movement(route, row) for row in survey.rows(route, mode)] or [Movement(route, None)]
 
 
-def admissible(survey: Survey, one: Movement, other: Movement, lies: frozenset[Lie]) -> bool:
-    """Whether the table lets two movements stand together. `lies` has every machine that their rows name."""
+def obstacle(survey: Survey, one: Movement, other: Movement, lies: frozenset[Lie]) -> str | None:
+    """What keeps two movements from standing together; None if the state is admissible.
+
+    `lies` has every machine that their rows name.
+    """
     station = survey.station
     a, b = one.route, other.route
-    if a.name == b.name or b.name in station.refused[a.name]:
-        return False
+    if a.name == b.name:
+        return "one route"
     in_force: list[Choice] = []
     for movement in (one, other):
         for row in (movement.route.entries, movement.overlap.entries if movement.overlap else Entries()):
             choice = next(choices(station, (row,), lies), None)
             if choice is None or choice.lies != lies:
-                return False
+                return "points"
             in_force.append(choice)
     route_a, overlap_a, route_b, overlap_b = in_force
+    last = survey.common_last_track(a, b)
+    common = {station.section_of[last]} if last else set()
+    if sections := (route_a.held & route_b.held) - common:
+        return f"section {min(sections)}"
     for route, theirs in ((a, (route_b, overlap_b)), (b, (route_a, overlap_a))):
-        end = survey.paths[route.name].end
-        if any(route.start in choice.stops or (end and end.name in choice.bars) for choice in theirs):
-            return False
+        if any(route.start in choice.stops for choice in theirs):
+            return f"stop {route.start}"
+        if survey.paths[route.name].end and any(route.end in choice.bars for choice in theirs):
+            return f"bar {route.end}"
     held_a = route_a.held if survey.is_onward(b, a) else route_a.held | overlap_a.held
     held_b = route_b.held if survey.is_onward(a, b) else route_b.held | overlap_b.held
-    last = survey.common_last_track(a, b)
-    return held_a & held_b <= ({station.section_of[last]} if last else set())
+    if sections := (held_a & held_b) - common:
+        return f"overlap {min(sections)}"
+    return "excluded" if b.name in station.refused[a.name] else None
 
 
 def admissible_states(
@@ -65,7 +74,7 @@ def admissible_states(
     """Every way in which the table lets two routes stand together. Machines that no row names are left open."""
     for first, second in product(movements(survey, one, mode), movements(survey, other, mode)):
         for choice in choices(survey.station, first.rows + second.rows, given):
-            if admissible(survey, first, second, choice.lies):
+            if not obstacle(survey, first, second, choice.lies):
                 yield Witness(first, second, choice.lies)
 
 

@@ -1,0 +1,41 @@
+"""``verifier table``."""
+
+from argparse import ArgumentParser, Namespace
+
+from verifier.cli import options
+from verifier.cli.output import log, progress_bar, show, write
+from verifier.reports.document import csv_tables, markdown_table, plain
+from verifier.reports.json_report import dumps
+from verifier.reports.text import reading_lines
+from verifier.reports.views import VIEWS, WIDEST_MATRIX, views
+from verifier.support.errors import bad_input
+
+_WIDEST_IN_TEXT = 12
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_files(parser)
+    parser.add_argument("--view", action="append", choices=VIEWS, help="show only this view; may be repeated")
+    options.add_format(parser, "csv", "markdown")
+
+
+def run(args: Namespace) -> int:
+    station = options.station_from(args)
+    if not station.routes:
+        raise bad_input(station.source, "the station has no table to show; `verifier derive` writes one")
+    with progress_bar() as progress:
+        widest = _WIDEST_IN_TEXT if args.format == "text" else WIDEST_MATRIX
+        tables = views(station, args.view or VIEWS, widest=widest, progress=progress)
+    if args.format == "text":
+        show(tables)
+    elif args.format == "json":
+        write(
+            dumps(
+                {"views": [{"title": t.title, "headings": t.headings, "rows": t.rows, "note": t.note} for t in tables]}
+            )
+        )
+    else:
+        write(csv_tables(tables) if args.format == "csv" else "\n".join(map(markdown_table, tables)))
+    if lines := reading_lines(station):
+        log(plain(lines).rstrip())
+    return options.DONE
