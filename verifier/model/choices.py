@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from verifier.model.station import Lie, Station
-from verifier.model.table import Entries
+from verifier.model.table import Entries, Transfer
 from verifier.support.errors import UndecidedError
 
 MAX_CHOICE_STEPS = 20_000
@@ -42,25 +42,46 @@ def agree(some: Collection[Lie], others: Collection[Lie]) -> bool:
     return True
 
 
-def choices(station: Station, rows: tuple[Entries, ...], given: frozenset[Lie] = frozenset()) -> Iterator[Choice]:
+def choices(
+    station: Station, rows: tuple[Entries, ...], given: frozenset[Lie] = frozenset(), *, least: bool = False
+) -> Iterator[Choice]:
     """Every choice under which all `rows` hold while the machines lie as `given`. None if they contradict themselves.
+
+    With `least`, an entry is not passed on where nothing asks for its point the other way. That is enough to tell
+    whether the rows can hold beside others, since a block only adds demands.
 
     Raises `UndecidedError` if there are too many to go through.
     """
     lie = station.lie
     lies = given.union([lie[setting] for row in rows for setting in row.locks + row.flanks])
+    if not agree(lies, lies):
+        return
     pending = [(lies, rows, [transfer for row in rows for transfer in row.transfers])]
     for _ in range(MAX_CHOICE_STEPS):
         lies, blocks, transfers = pending.pop()
-        if not agree(lies, lies):
-            pass
-        elif not transfers:
+        transfers = [transfer for transfer in transfers if lie[transfer.setting] not in lies]
+        forced = next((transfer for transfer in transfers if -lie[transfer.setting] in lies), None)
+        if not transfers:
             yield Choice(lies, blocks)
+        elif least and not forced and (free := _uncontested(station, transfers)):
+            pending.append((lies | free, blocks, transfers))
         else:
-            (setting, block), *rest = transfers
-            passed_on = lies.union([-lie[setting]], map(lie.__getitem__, block.settings))
-            pending.append((passed_on, (*blocks, block), [*block.transfers, *rest]))
-            pending.append((lies | {lie[setting]}, blocks, rest))
+            setting, block = taken = forced or transfers[0]
+            rest = transfers.copy()
+            rest.remove(taken)
+            added = [-lie[setting], *map(lie.__getitem__, block.settings)]
+            if agree(added, passed_on := lies.union(added)):
+                pending.append((passed_on, (*blocks, block), [*block.transfers, *rest]))
+            if not forced:
+                pending.append((lies | {lie[setting]}, blocks, rest))
         if not pending:
             return
     raise UndecidedError("a row has too many else entries to go through all their choices")
+
+
+def _uncontested(station: Station, transfers: list[Transfer]) -> set[Lie]:
+    lie = station.lie
+    wanted = {lie[transfer.setting] for transfer in transfers}
+    inner = [block for transfer in transfers for _, block in transfer.otherwise.blocks()]
+    asked = wanted.union(*[[lie[s] for s in (*b.settings, *[t.setting for t in b.transfers])] for b in inner])
+    return {each for each in wanted if -each not in asked}

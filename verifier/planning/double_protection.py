@@ -2,28 +2,27 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from itertools import product
+from itertools import islice, product
 
-from verifier.model.choices import agree, choices
+from verifier.model.choices import choices
 from verifier.model.layout import Setting
 from verifier.model.station import Lie
 from verifier.model.table import Entries, Route, Transfer
 from verifier.planning.protection import Protection, protect, with_protection
 from verifier.support.watch import Watch
 from verifier.track.flanks import search_flanks
+from verifier.track.sealed_flanks import surely_closed
 from verifier.track.survey import Survey
 
 MAX_TRANSFERS = 6
 """In one derived row. Each doubles the choices that must be proved, and that the approver must read."""
+_MAX_TRIES = 4  # for one pair of routes, of the ways to choose which gives way at each point
 
 
 def pass_on(survey: Survey, protections: dict[str, Protection], watch: Watch) -> list[Route]:
     """The station's routes, with ``else`` blocks in some that `protections` names; the others are the user's."""
     planner = _Planner(survey, protections)
-    asking: defaultdict[Lie, list[str]] = defaultdict(list)
-    for route in survey.routes:
-        for lie in planner.flank_lies[route.name]:
-            asking[lie].append(route.name)
+    asking = planner.asking
     pairs = {
         (one, other) if planner.order[one] < planner.order[other] else (other, one): None
         for lie in sorted(asking)
@@ -32,7 +31,8 @@ def pass_on(survey: Survey, protections: dict[str, Protection], watch: Watch) ->
     }
     for one, other in watch.each("Passing on flank protection", list(pairs)):
         planner.reconcile(one, other)
-    return [replace(route, entries=planner.rows.get(route.name, route.entries)) for route in survey.station.routes]
+    rows = {name: row for name, row in planner.rows.items() if planner.protects(name, row)}
+    return [replace(route, entries=rows.get(route.name, route.entries)) for route in survey.station.routes]
 
 
 class _Planner:
@@ -44,29 +44,53 @@ class _Planner:
         self.held = {name: set(row.held) for name, row in self.rows.items()}
         self.lies = {name: {lie[setting] for setting in row.settings} for name, row in self.rows.items()}
         self.flank_lies = {name: self.lies[name] - {lie[s] for s in row.locks} for name, row in self.rows.items()}
+        self.locks_against = {name: {setting.opposite for setting in row.locks} for name, row in self.rows.items()}
+        self.asking: defaultdict[Lie, list[str]] = defaultdict(list)
+        for name, lies in self.flank_lies.items():
+            for each in lies:
+                self.asking[each].append(name)
+        self.passed_on: set[tuple[str, Lie]] = set()
         self.blocks: dict[tuple[str, Lie], list[Transfer]] = {}
 
     def reconcile(self, one: str, other: str) -> None:
-        """Change the two rows only if the routes can then stand together. The later row gives way if it can."""
-        contested = sorted(lie for lie in self.lies[one] if -lie in self.lies[other])
+        """Change the two rows only if the routes can then stand together."""
+        contested = sorted([lie for lie in self.lies[one] if -lie in self.lies[other]])
         if any(lie not in self.flank_lies[one] or -lie not in self.flank_lies[other] for lie in contested):
             return
-        if len(contested) > MAX_TRANSFERS or self.together(one, other, self.rows):
+        first, second = self.station.route[one], self.station.route[other]
+        if other in self.station.refused[one] or _stops(first, second) or _stops(second, first):
             return
-        for givers in product(*[((other, -lie), (one, lie)) for lie in contested]):
+        options = [self.givers(one, other, lie) for lie in contested]
+        if not all(options) or all(self.passed_on.intersection(givers) for givers in options):
+            return
+        for givers in islice(product(*options), _MAX_TRIES):
             rows = {one: self.rows[one], other: self.rows[other]}
-            for name, lie in givers:
+            for name, lie in [giver for giver in givers if giver not in self.passed_on]:
                 rows[name] = _with_transfers(rows[name], self.transfers(name, lie))
-            changed = [name for name in rows if rows[name] != self.rows[name]]
-            if changed and self.together(one, other, rows) and all(self.protects(name, rows[name]) for name in changed):
+            if all(len(row.transfers) <= MAX_TRANSFERS for row in rows.values()) and self.together(one, other, rows):
                 self.rows.update(rows)
+                self.passed_on.update(givers)
                 return
 
+    def givers(self, one: str, other: str, lie: Lie) -> list[tuple[str, Lie]]:
+        """The requests that can be passed on clear of the other path.
+
+        One that has been passed on comes first, and else the side that fewer rows ask for, to keep the blocks few.
+        """
+        able = []
+        for name, asked, rival in ((one, lie, other), (other, -lie, one)):
+            transfers, start = self.transfers(name, asked), self.station.route[rival].start
+            if transfers and not any(
+                start in block.stops or not self.locks_against[rival].isdisjoint(block.flanks) for _, block in transfers
+            ):
+                able.append((name, asked))
+        return sorted(able, key=lambda each: (each not in self.passed_on, len(self.asking[each[1]]), each[1]))
+
     def together(self, one: str, other: str, rows: dict[str, Entries]) -> bool:
-        starts = self.station.route[one].start, self.station.route[other].start
-        return other not in self.station.refused[one] and any(
-            agree(ours.lies, theirs.lies) and starts[0] not in theirs.stops and starts[1] not in ours.stops
-            for ours, theirs in product(choices(self.station, (rows[one],)), choices(self.station, (rows[other],)))
+        starts = {self.station.route[one].start, self.station.route[other].start}
+        return any(
+            all(starts.isdisjoint(block.stops) for block in choice.blocks[2:])
+            for choice in choices(self.station, (rows[one], rows[other]), least=True)
         )
 
     def transfers(self, name: str, lie: Lie) -> list[Transfer]:
@@ -88,15 +112,23 @@ class _Planner:
 
     def protects(self, name: str, row: Entries) -> bool:
         """Whether each choice of the row protects as well as the plain row did."""
-        if len(row.transfers) > MAX_TRANSFERS:
-            return False
         network, path, plain = self.survey.network, self.survey.paths[name], self.station.route[name].entries
+        if row is plain:
+            return True
         exposed = {gap.element for gap in search_flanks(network, path, self.lies[name], plain.stops).exposed}
+        if surely_closed(network, path, row, exposed):
+            return True
         results = (search_flanks(network, path, choice.lies, choice.stops) for choice in choices(self.station, (row,)))
         return all(not found.open and exposed.issuperset(gap.element for gap in found.exposed) for found in results)
 
 
+def _stops(route: Route, other: Route) -> bool:
+    return other.start in route.entries.stops
+
+
 def _with_transfers(row: Entries, transfers: list[Transfer]) -> Entries:
-    new = [transfer for transfer in transfers if transfer.setting in row.flanks]
+    """An entry with an empty block is dropped: all that lies beyond its point is protected already."""
+    if not (new := [transfer for transfer in transfers if transfer.setting in row.flanks]):
+        return row
     flanks = tuple(setting for setting in row.flanks if setting not in [transfer.setting for transfer in new])
-    return replace(row, flanks=flanks, transfers=(*row.transfers, *new))
+    return replace(row, flanks=flanks, transfers=(*row.transfers, *[t for t in new if t.otherwise != Entries()]))

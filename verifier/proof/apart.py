@@ -5,8 +5,9 @@ from itertools import product
 from typing import NamedTuple
 
 from verifier.model.choices import choices
+from verifier.model.layout import Setting
 from verifier.model.table import Mode, Route
-from verifier.proof.plain import movements, obstacle
+from verifier.proof.plain import Movement, movements, obstacle
 from verifier.support.watch import Watch
 from verifier.track.survey import Survey
 
@@ -18,7 +19,7 @@ class Reason(NamedTuple):
     text: str
     """Such as ``point P1`` or ``section T1``."""
     always: bool
-    """False if the two can stand together with some of their overlap rows or ``else`` choices, and not with others."""
+    """False if the two can stand together with some of their overlap rows, and not with others."""
 
 
 class Suspects:
@@ -31,17 +32,24 @@ class Suspects:
             for key in self._keys(route):
                 self.holders[key].append(route.name)
 
-    def of(self, route: Route) -> set[str]:
-        keys = [(kind, -what) if isinstance(what, int) else (_OPPOSING[kind], what) for kind, what in self._keys(route)]
+    def of(self, route: Route, route_points: bool = True) -> set[str]:
+        """Without `route_points`, a point that the two route rows ask for both ways raises no suspicion."""
+        keys: list[_Key] = []
+        for kind, what in self._keys(route):
+            if isinstance(what, str):
+                keys.append((_OPPOSING[kind], what))
+            else:
+                keys += [("overlap", -what), ("route", -what)][: 1 + (route_points or kind == "overlap")]
         return self.survey.station.refused[route.name].union(*[self.holders.get(key, ()) for key in keys])
 
     def _keys(self, route: Route) -> set[_Key]:
         lie = self.survey.station.lie
         keys: set[_Key] = {("start", route.start), ("end", route.end)}
-        for entries in (route.entries, *[row.entries for row in self.survey.rows(route, self.mode)]):
+        rows = [("route", route.entries), *[("overlap", row.entries) for row in self.survey.rows(route, self.mode)]]
+        for kind, entries in rows:
             for when, block in entries.blocks():
                 keys.update([("held", section) for section in block.held])
-                keys.update([("lie", lie[s]) for s in block.settings + when], [("lie", -lie[s]) for s in when])
+                keys.update([(kind, lie[s]) for s in block.settings + when], [(kind, -lie[s]) for s in when])
                 keys.update([("stop", signal) for signal in block.stops], [("bar", signal) for signal in block.bars])
         return keys
 
@@ -53,32 +61,32 @@ def kept_apart(survey: Survey, mode: Mode, watch: Watch) -> dict[tuple[str, str]
     lies = {route.name: {lie[setting] for setting in route.entries.settings} for route in survey.routes}
     pairs = {}
     for one in watch.each("Comparing routes", survey.routes):
+        against = [(-lie[setting], Reason(f"point {setting.point}", True)) for setting in one.entries.settings]
         for index in sorted(order[name] for name in suspects.of(one) if order.get(name, -1) > order[one.name]):
             other = survey.routes[index]
-            point = next((s.point for s in one.entries.settings if -lie[s] in lies[other.name]), None)
-            if reason := Reason(f"point {point}", True) if point else _reason(survey, one, other, mode):
+            plain = next((reason for needed, reason in against if needed in lies[other.name]), None)
+            if reason := plain or _reason(survey, one, other, mode):
                 pairs[one.name, other.name] = reason
     return pairs
 
 
 def _reason(survey: Survey, one: Route, other: Route, mode: Mode) -> Reason | None:
-    station = survey.station
-    found = [
-        obstacle(survey, first, second, choice.lies)
-        for first, second in product(movements(survey, one, mode), movements(survey, other, mode))
-        for choice in choices(station, first.rows + second.rows)
-    ]
-    if found:
-        return next((Reason(text, all(found)) for text in found if text), None)
-    ours, theirs = (
-        [
-            s
-            for m in movements(survey, route, mode)
-            for row in m.rows
-            for _, block in row.blocks()
-            for s in block.settings
-        ]
-        for route in (one, other)
-    )
-    point = next((s.point for s, t in product(ours, theirs) if station.lie[s] == -station.lie[t]), None)
-    return Reason(f"point {point}" if point else "points", True)
+    found = [_between(survey, *pair) for pair in product(movements(survey, one, mode), movements(survey, other, mode))]
+    return next((Reason(text, all(found)) for text in found if text), None)
+
+
+def _between(survey: Survey, one: Movement, other: Movement) -> str | None:
+    station, first = survey.station, None
+    for choice in choices(station, one.rows + other.rows, least=True):
+        if not (found := obstacle(survey, one, other, choice.lies)):
+            return None
+        first = first or found
+    if first:
+        return first
+    theirs = {station.lie[setting] for setting in _named(other)}
+    return next((f"point {s.point}" for s in _named(one) if -station.lie[s] in theirs), "points")
+
+
+def _named(movement: Movement) -> list[Setting]:
+    blocks = [block for row in movement.rows for _, block in row.blocks()]
+    return [setting for block in blocks for setting in (*block.settings, *[t.setting for t in block.transfers])]

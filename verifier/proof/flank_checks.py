@@ -9,17 +9,17 @@ from verifier.model.names import quote, quote_names, quote_settings
 from verifier.model.table import Route
 from verifier.support.words import listing
 from verifier.track.flanks import Flanks, Gap, search_flanks
+from verifier.track.sealed_flanks import surely_closed
 from verifier.track.survey import Survey
 
 
-def flanks_of(survey: Survey, route: Route) -> list[tuple[tuple[Setting, ...], Flanks]]:
+def flanks_of(survey: Survey, route: Route) -> Iterator[tuple[tuple[Setting, ...], Flanks]]:
     """The result of the search for each choice of the row's ``else`` entries, with the points that are passed on."""
-    station, results = survey.station, []
+    station = survey.station
     transfers = [t.setting for _, block in route.entries.blocks() for t in block.transfers]
     for choice in choices(station, (route.entries,)):
         passed_on = tuple(s.opposite for s in transfers if -station.lie[s] in choice.lies)
-        results.append((passed_on, search_flanks(survey.network, survey.paths[route.name], choice.lies, choice.stops)))
-    return results
+        yield passed_on, search_flanks(survey.network, survey.paths[route.name], choice.lies, choice.stops)
 
 
 def check_flanks(survey: Survey, route: Route) -> Iterator[Finding]:
@@ -28,11 +28,15 @@ def check_flanks(survey: Survey, route: Route) -> Iterator[Finding]:
         return
     gaps: dict[Gap, tuple[Setting, ...]] = {}
     exposed: dict[Gap, None] = {}
-    for passed_on, flanks in flanks_of(survey, route):
+    for index, (passed_on, flanks) in enumerate(flanks_of(survey, route)):
         for gap in flanks.open:
             gaps.setdefault(gap, passed_on)
         for gap in flanks.exposed:
             exposed[gap] = None
+        if index == 0 and route.entries.transfers:
+            known = {gap.element for gap in exposed}
+            if surely_closed(survey.network, survey.paths[route.name], route.entries, known):
+                break
     if gaps:
         junctions = list(dict.fromkeys(gap.origin.element for gap in gaps))
         yield Finding(

@@ -50,7 +50,7 @@ def needless_pairs(survey: Survey, watch: Watch) -> Iterator[tuple[Route, Route]
         for element in _surely_fouled(survey, route):
             fouling[element].append(route.name)
     for one in watch.each("Counting needless exclusions", survey.routes):
-        suspects = clashing.of(one)
+        suspects = clashing.of(one, route_points=False)
         path = survey.paths[one.name].elements
         suspects.difference_update(*[lockers.get(-station.lie[setting], ()) for setting in one.entries.settings])
         suspects.difference_update(
@@ -78,7 +78,7 @@ def _could_stand(survey: Survey, one: Route, other: Route) -> bool:
         return False
     ways = product(survey.overrun(one, "short").ways, survey.overrun(other, "short").ways)
     for ours, theirs in ways:
-        for choice in choices(survey.station, (one.entries, other.entries), ours.lies | theirs.lies):
+        for choice in choices(survey.station, (one.entries, other.entries), ours.lies | theirs.lies, least=True):
             passed_on = {signal for block in choice.blocks[2:] for signal in block.stops}
             if not passed_on & {one.start, other.start} and not meetings(survey, one, other, "short", choice.lies):
                 return True

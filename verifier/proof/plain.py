@@ -71,9 +71,9 @@ def obstacle(survey: Survey, one: Movement, other: Movement, lies: frozenset[Lie
 def admissible_states(
     survey: Survey, one: Route, other: Route, mode: Mode, given: frozenset[Lie] = frozenset()
 ) -> Iterator[Witness]:
-    """Every way in which the table lets two routes stand together. Machines that no row names are left open."""
+    """Each pair of movements with which two routes can stand together. Machines that no row names are left open."""
     for first, second in product(movements(survey, one, mode), movements(survey, other, mode)):
-        for choice in choices(survey.station, first.rows + second.rows, given):
+        for choice in choices(survey.station, first.rows + second.rows, given, least=True):
             if not obstacle(survey, first, second, choice.lies):
                 yield Witness(first, second, choice.lies)
 

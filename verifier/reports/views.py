@@ -20,8 +20,8 @@ WIDEST_MATRIX = 1000
 
 _LEGEND = (
     "point: needed both ways; section: claimed by both routes; overlap: a section claimed by an overlap; stop, bar: a "
-    "signal that one holds; excluded: by exclude or conflict lists. In brackets: only with some overlap rows or else "
-    "choices. Routes with no reason against them can stand together."
+    "signal that one holds; excluded: by exclude or conflict lists. In brackets: only with some overlap rows. "
+    "Routes with no reason against them can stand together."
 )
 
 

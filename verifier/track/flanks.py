@@ -55,13 +55,15 @@ class _Search:
     def __init__(self, network: Network, path: Path, lies: Collection[Lie], stops: Collection[str]) -> None:
         self.network, self.path, self.lies, self.stops = network, path, lies, stops
         self.own = set(path.elements)
+        self.needed = {step.lie for step in path.steps}
+        self.origins = list(side_ports(network, path))
         self.excused: set[Lie] = set()
 
     def run(self, protecting: Collection[Lie]) -> Flanks:
         """A branch is left at the first thing that the row could have used, so the search stays near the route."""
         network, station, found = self.network, self.network.station, Flanks()
         seen: set[Port] = set()
-        for origin in side_ports(network, self.path):
+        for origin in self.origins:
             pending = [station.peer[origin]]
             while pending:
                 port = pending.pop()
@@ -85,7 +87,7 @@ class _Search:
         if not guard:
             return None
         other = -self.network.station.lie[guard]
-        if any(step.lie == other for step in self.path.steps):
+        if other in self.needed:
             return None
         if other in protecting:
             self.excused.add(other)
