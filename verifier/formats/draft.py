@@ -1,6 +1,6 @@
 """A station while its files are being read. Every reader adds to one draft, which is then finished into the model."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from verifier.model.layout import Coupling, Element, Link, Section, Signal
@@ -51,6 +51,8 @@ class Draft:
     """Faults after which reading could go on."""
     texts: dict[str, str] = field(default_factory=dict)
     """The text of each file that is read by lines, for excerpts in messages."""
+    deferred: list[Callable[[], None]] = field(default_factory=list)
+    """Reading that needs the whole layout, and so waits for the last file. It may raise `InputError`."""
 
     def fault(self, source: Source, message: str) -> None:
         self.faults.append(Fault(source, message))

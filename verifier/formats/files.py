@@ -53,7 +53,7 @@ def load(
         files: For example a layout and its table.
         rules: Rules such as ``"overlap 0"``, which override the files' and the rule set's. Reports say so.
         rule_set: The name of a rule set or its file. Its rules override the files'.
-        encoding: The encoding of text files that have no byte-order mark.
+        encoding: The encoding of text files that are not UTF-8 and have no byte-order mark.
         mapping: A file that maps a spreadsheet's own headings and marks.
 
     Raises:
@@ -114,6 +114,11 @@ def _read_all(draft: Draft) -> None:
                 )
             if not (format_.late and unreadable):
                 _function(format_.reader)(data, file, draft)
+        except InputError as error:
+            unreadable += error.faults
+    for read in () if unreadable else draft.deferred:
+        try:
+            read()
         except InputError as error:
             unreadable += error.faults
     if unreadable:
