@@ -1,0 +1,172 @@
+"""Builds the model's elements, links and signals from a plan. Lines are cut into tracks wherever something stands."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from verifier.formats.railml.document import Document
+from verifier.formats.railml.lines import MAX_SETBACK, Anchor, Line, join_lines, shift_detectors, signal_places
+from verifier.formats.railml.markup import Node
+from verifier.formats.railml.names import Names
+from verifier.formats.railml.plan import Mark, Millimetres, Plan, Vertex, metres, show
+from verifier.formats.railml.sizes import size_junctions
+from verifier.model.layout import ENDS, Element, Link, Port, Signal
+from verifier.support.errors import Source
+
+
+@dataclass(slots=True)
+class Layout:
+    elements: dict[str, Element] = field(default_factory=dict)
+    links: list[Link] = field(default_factory=list)
+    signals: dict[str, Signal] = field(default_factory=dict)
+    peer: dict[Port, Port] = field(default_factory=dict)
+    detectors: dict[Port, frozenset[Node]] = field(default_factory=dict)
+    """Those at a link, by each of its ports."""
+    name: dict[Node, str] = field(default_factory=dict)
+    """Of each vertex, derailer and signal."""
+    heads: dict[str, frozenset[Node]] = field(default_factory=dict)
+    """For each signal, those of the file that stand at its place and were made into it."""
+
+
+def build_layout(plan: Plan, document: Document) -> Layout:
+    """Raises `InputError` if the plan has no track, or a ring without a vertex."""
+    if not plan.edges:
+        raise document.root.error("the file has no track layout")
+    for end in plan.free_ends():
+        track = end.edge.node
+        node = Node("end", {"id": f"{track.id or track.tag}_{'end' if end.far else 'begin'}"}, track.source)
+        plan.vertices.append(Vertex(node, "boundary", {"": end}))
+        document.note(node.source, "track ends that are neither a buffer stop nor an open end are boundaries", node.id)
+    return _Builder(plan, document).layout
+
+
+class _Builder:
+    def __init__(self, plan: Plan, document: Document) -> None:
+        self.document, self.layout, self.names = document, Layout(), Names()
+        marks = [mark for edge in plan.edges for mark in edge.marks]
+        self.detected = any(mark.kind == "detector" for mark in marks)
+        self.name_all(plan, marks)
+        lines = join_lines(plan)
+        for line in lines:
+            shift_detectors(line, document)
+        sizes = size_junctions(lines, self.layout.name, document)
+        for vertex in plan.vertices:
+            self.add_vertex(vertex, sizes.get(vertex))
+        cuts = {line: _cuts(line) for line in lines}
+        tracks = self.add_tracks(plan, cuts)
+        for line in lines:
+            self.equip(line, self.link_up(line, cuts[line], tracks))
+
+    def name_all(self, plan: Plan, marks: list[Mark]) -> None:
+        """A signal is not named like a buffer or a boundary, since a route can end at either."""
+        name = self.layout.name
+        ends = [vertex.node for vertex in plan.vertices if vertex.kind in ENDS]
+        name |= self.names.give(vertex.node for vertex in plan.vertices if vertex.kind not in ENDS)
+        name |= self.names.give(mark.node for mark in marks if mark.kind == "derailer")
+        name |= self.names.give(ends)
+        name |= Names(name[end] for end in ends).give(mark.node for mark in marks if mark.kind == "signal")
+
+    def add(self, element: Element) -> None:
+        self.layout.elements[element.name] = element
+
+    def add_vertex(self, vertex: Vertex, size: Millimetres | None) -> None:
+        self.add(
+            Element(
+                self.layout.name[vertex.node],
+                vertex.kind,
+                None if size is None else metres(size),
+                speed=vertex.speed,
+                diverging=vertex.diverging,
+                side=vertex.side,
+                single=vertex.single,
+                source=vertex.node.source,
+            )
+        )
+        if vertex.kind == "point":
+            self.document.note(
+                vertex.node.source, "the normal leg of a point is its main course, and reverse its branch"
+            )
+
+    def add_tracks(self, plan: Plan, cuts: dict[Line, list[Millimetres]]) -> dict[tuple[Line, Millimetres], str]:
+        """Each is named after the edge at its middle, numbered if that gives several. Returns them by their end."""
+        order = {edge: index for index, edge in enumerate(plan.edges)}
+        pieces: dict[Node, list[tuple[tuple[int, Millimetres], Line, Millimetres, Millimetres]]]
+        pieces = {edge.node: [] for edge in plan.edges}
+        for line, places in cuts.items():
+            for low, high in pairwise(places):
+                edge, at = line.locate((low + high) // 2)
+                pieces[edge.node].append(((order[edge], at), line, low, high))
+        tracks: dict[tuple[Line, Millimetres], str] = {}
+        for node, base in self.names.give(node for node in pieces if pieces[node]).items():
+            for number, (_, line, low, high) in enumerate(sorted(pieces[node], key=lambda piece: piece[0]), 1):
+                name = tracks[line, high] = self.names.unique(f"{base}_{number}") if pieces[node][1:] else base
+                self.add(Element(name, "track", metres(high - low) if line.measured else None, source=node.source))
+        return tracks
+
+    def link_up(
+        self, line: Line, cuts: list[Millimetres], tracks: dict[tuple[Line, Millimetres], str]
+    ) -> dict[tuple[Millimetres, bool], Port]:
+        """Returns, for each cut and direction, the port by which a movement comes to that cut."""
+        layout = self.layout
+        port = self.port(line.anchors[0])
+        sides: dict[Millimetres, tuple[Port, Port]] = {}
+        for at in cuts:
+            if track := tracks.get((line, at)):
+                port = self.append(port, track)
+            before = port
+            for mark in line.marks.get(at, ()):
+                if mark.kind == "derailer":
+                    self.add(Element(layout.name[mark.node], "derailer", 0, source=mark.node.source))
+                    port = self.append(port, layout.name[mark.node])
+                    self.document.note(mark.node.source, "a derailer that is on stops movements in both directions")
+            sides[at] = before, port
+        self.link(port, self.port(line.anchors[1]), line.anchors[1].vertex.node.source)
+        ports = {(at, True): before for at, (before, _) in sides.items()}
+        return ports | {(at, False): layout.peer[after] for at, (_, after) in sides.items()}
+
+    def port(self, anchor: Anchor) -> Port:
+        return Port(self.layout.name[anchor.vertex.node], anchor.port)
+
+    def append(self, port: Port, name: str) -> Port:
+        self.link(port, Port(name, "a"), self.layout.elements[name].source)
+        return Port(name, "b")
+
+    def link(self, one: Port, other: Port, source: Source) -> None:
+        self.layout.links.append(Link(one, other, source))
+        self.layout.peer[one], self.layout.peer[other] = other, one
+
+    def equip(self, line: Line, ports: dict[tuple[Millimetres, bool], Port]) -> None:
+        layout = self.layout
+        for at, marks in line.marks.items():
+            if detectors := frozenset(mark.node for mark in marks if mark.kind == "detector"):
+                layout.detectors[ports[at, True]] = layout.detectors[layout.peer[ports[at, True]]] = detectors
+        for (at, forward), place in signal_places(line).items():
+            heads = [mark for mark in line.marks[at] if mark.kind == "signal" and mark.forward == forward]
+            signal = self.add_signal(heads, ports[place, forward], abs(place - at))
+            if signal.setback:
+                sentence = (
+                    f"the routes of a signal that stands up to {show(MAX_SETBACK)} before a detector begin and end at "
+                    "that detector, and its overrun is measured from the signal"
+                )
+                self.document.note(signal.source, sentence, f"{signal.name} ({show(abs(place - at))})")
+            elif self.detected and not line.has(at, "detector"):
+                sentence = "these signals stand within a section, which the routes to and from them therefore share"
+                self.document.note(signal.source, sentence, signal.name)
+
+    def add_signal(self, heads: list[Mark], port: Port, setback: Millimetres) -> Signal:
+        layout = self.layout
+        first, *others = sorted(heads, key=lambda mark: (mark.signal == "shunt", layout.name[mark.node]))
+        name, source = layout.name[first.node], first.node.source
+        for other in others:
+            sentence = "signals that stand at one place and face one way are one signal"
+            self.document.note(source, sentence, f"{layout.name[other.node]} is {name}")
+            layout.name[other.node] = name
+        kind = first.signal if all(other.signal == first.signal for other in others) else "combined"
+        layout.heads[name] = frozenset(mark.node for mark in heads)
+        layout.signals[name] = Signal(name, port, kind, metres(setback), source=source)
+        return layout.signals[name]
+
+
+def _cuts(line: Line) -> list[Millimetres]:
+    """Where the tracks of a line begin and end."""
+    fixed = (at for at, marks in line.marks.items() if any(mark.kind != "signal" for mark in marks))
+    return sorted({line.taken[0], line.length - line.taken[1], *fixed, *signal_places(line).values()})

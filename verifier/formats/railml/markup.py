@@ -1,0 +1,151 @@
+"""Turns the bytes of an XML file into a tree of nodes. Nothing outside the file is read, and no entity is expanded."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from lxml import etree
+
+from verifier.formats.draft import Draft
+from verifier.formats.text import decode
+from verifier.support.errors import Fault, InputError, Source, bad_input, printable
+from verifier.support.numbers import Number, exact, parse_number
+from verifier.support.words import listing
+
+MAX_ELEMENTS = 1_000_000
+"""A junction of 30 signals, with its table and its drawing, has about 6,000."""
+MAX_DEPTH = 64
+"""railML itself nests about 10 deep."""
+
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.:-]{1,40})["']""")
+_DECLARATION = re.compile(r"\A[\s\ufeff]*+<\?xml\s[^>]*\?>")
+_DOCTYPE = re.compile(r"(?:[\s\ufeff]+|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.DOTALL)
+_DOUBLE = re.compile(r"[-+]?(?:[0-9]{1,12}(?:\.[0-9]{0,40})?|\.[0-9]{1,40})(?:[eE][-+]?[0-9]{1,3})?")
+_XINCLUDE = "{http://www.w3.org/2001/XInclude}include"
+_TOO_DEEP = f"elements are nested deeper than the limit of {MAX_DEPTH}"
+
+
+@dataclass(eq=False, slots=True)
+class Node:
+    """An XML element. It remembers whether it was asked for, so that whatever nobody read can be reported."""
+
+    tag: str
+    """Without the namespace, if that is the root's; else ``prefix:name``."""
+    attributes: dict[str, str]
+    source: Source
+    children: list["Node"] = field(default_factory=list)
+    read: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.tag} {self.id}".rstrip()
+
+    @property
+    def id(self) -> str:
+        return self.get("id")
+
+    def get(self, attribute: str) -> str:
+        """The value on one line, or nothing."""
+        return printable(" ".join(self.attributes.get(attribute, "").split()))
+
+    def all(self, *tags: str) -> list["Node"]:
+        """The children with one of these tags. A tag may be a path such as ``tracks/track``."""
+        found: list[Node] = []
+        for path in tags:
+            tag, _, rest = path.partition("/")
+            for child in self.children:
+                if child.tag == tag:
+                    child.read = True
+                    found += child.all(rest) if rest else [child]
+        return found
+
+    def maybe(self, tag: str) -> "Node | None":
+        found = self.all(tag)
+        if len(found) > 1:
+            raise found[1].error(f"{self} has more than one {tag}")
+        return found[0] if found else None
+
+    def one(self, tag: str) -> "Node":
+        if found := self.maybe(tag):
+            return found
+        raise self.error(f"{self} has no {tag}")
+
+    def walk(self) -> Iterator["Node"]:
+        """This node and all below it, in the order of the file."""
+        pending = [self]
+        while pending:
+            yield (node := pending.pop())
+            pending += reversed(node.children)
+
+    def choice(self, attribute: str, *values: str) -> str:
+        """One of `values`, in whatever letter case it is written. The empty value makes the attribute optional."""
+        given = self.get(attribute)
+        for value in values:
+            if value.lower() == given.lower():
+                return value
+        found = f"is '{given}'" if given else "is missing"
+        raise self.error(f"{attribute} of {self} {found}; expected {listing(filter(None, values), 'or')}", attribute)
+
+    def flag(self, attribute: str) -> bool:
+        return self.choice(attribute, "true", "false", "1", "0", "") in ("true", "1")
+
+    def number(self, attribute: str) -> Number | None:
+        if not (text := self.get(attribute)):
+            return None
+        try:
+            value = exact(Fraction(text)) if _DOUBLE.fullmatch(text) else parse_number(text[:60])
+        except ValueError as error:
+            raise self.error(f"{attribute} of {self}: {error}", attribute) from None
+        if not -(10**8) < value < 10**8:
+            raise self.error(f"{attribute} of {self} is out of range: '{text}'", attribute)
+        return value
+
+    def error(self, message: str, word: str = "") -> InputError:
+        """Ready to raise. The caret is put under `word`, or else under the tag."""
+        return InputError([Fault(self.source, message, word or self.tag)])
+
+
+def parse(data: bytes, file: str, draft: Draft) -> Node:
+    """The root element. Raises `InputError`."""
+    text = draft.texts[file] = decode(_as_declared(data, file, draft), file, draft)
+    if text.count("<") - text.count("</") > MAX_ELEMENTS:
+        raise bad_input(Source(file, 1), f"the file has more XML elements than the limit of {MAX_ELEMENTS:,}")
+    if doctype := _DOCTYPE.match(text):
+        source = Source(file, text.count("\n", 0, doctype.end()) + 1)
+        raise bad_input(source, "railML has no DOCTYPE, and its entities and defaults are not read; remove it")
+    text = _DECLARATION.sub(lambda found: re.sub(r".", " ", found[0]), text)  # the text is decoded, and keeps its lines
+    parser = etree.XMLParser(
+        encoding="utf-8", resolve_entities=False, load_dtd=False, no_network=True, huge_tree=False, collect_ids=False
+    )
+    try:
+        root = etree.fromstring(text.encode(errors="replace"), parser)
+    except etree.XMLSyntaxError as error:
+        cause = re.sub(r",? line \d+, column \d+$", "", " ".join(str(error.msg).split()))
+        message = _TOO_DEEP if "Excessive depth" in cause else f"not well-formed XML: {cause}"
+        raise bad_input(Source(file, error.lineno or 1, error.offset or 0), message) from None
+    return _node(root, root.tag.rpartition("}")[0], file, 1)
+
+
+def _as_declared(data: bytes, file: str, draft: Draft) -> bytes:
+    """In UTF-8, if the declaration names a code page. Editors leave it stale, so valid UTF-8 is believed first."""
+    declared = _DECLARED.match(data)
+    if not declared or draft.options.encoding or (name := declared[1].decode()).lower().startswith("utf"):
+        return data
+    for encoding in ("utf-8", name):
+        try:
+            return data.decode(encoding).encode()
+        except (ValueError, LookupError):
+            continue
+    raise bad_input(Source(file, 1), f"the file cannot be read as {name}, which it declares; use --encoding")
+
+
+def _node(element: etree._Element, namespace: str, file: str, depth: int) -> Node:
+    source = Source(file, element.sourceline or 1)  # type: ignore[arg-type]
+    if depth > MAX_DEPTH:
+        raise bad_input(source, _TOO_DEEP)
+    if element.tag == _XINCLUDE:
+        raise bad_input(source, "other files are not included; put their content into this one")
+    space, _, tag = element.tag.rpartition("}")
+    children = [_node(child, namespace, file, depth + 1) for child in element if isinstance(child.tag, str)]
+    attributes = {str(key): str(value) for key, value in element.items()}
+    return Node(tag if space == namespace else f"{element.prefix or 'other'}:{tag}", attributes, source, children)
