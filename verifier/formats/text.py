@@ -1,6 +1,7 @@
 """Turning the bytes of a text file into text, however it was saved. Every text format comes through here."""
 
 import codecs
+import re
 import unicodedata
 
 from verifier.formats.draft import Draft
@@ -14,58 +15,76 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _HUNGARIAN_ONLY = "őűŐŰ"
+_LINE_ENDS = ("\r\n", "\r", "\x85", "\u2028", "\u2029")
+"""All that an editor may show as the end of a line. A comment must not swallow what is shown on the next."""
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+_WORD_BEYOND_ASCII = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}")
+_DOS_LETTER = re.compile(rb"[A-Za-z][\x82\x8b]")  # é and ő in cp852; in Windows, marks that open a quotation
 
 
 def decode(data: bytes, file: str, draft: Draft) -> str:
     """The text of a file, composed (NFC) and with ``\\n`` for every line ending. Raises `InputError`.
 
-    A byte-order mark decides first, then the user's option, then UTF-16 and UTF-8 by their shape, then a code page.
+    A byte-order mark decides first, then UTF-8 by its shape, then the user's option, then UTF-16 by its shape, then a
+    code page. So the option can name the code page of one file, and leave another that is UTF-8 as it is.
     """
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    encoding = encoding or draft.options.encoding or _unmarked_encoding(data, file, draft)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise bad_input(Source(file, 1), "this is not a text file, but a workbook or an archive under another name")
+    encoding = _encoding(data, file, draft)
     try:
         text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+    except UnicodeError as error:
+        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
         raise bad_input(Source(file, line), f"this is not valid {encoding} text, or the file is cut short") from None
-    except (LookupError, UnicodeError):
-        raise bad_input(Source("--encoding"), f"'{encoding}' is not a known text encoding") from None
-    text = unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
-    if "\0" in text:
-        raise bad_input(Source(file, text.count("\n", 0, text.index("\0")) + 1), "this is not a text file")
+    for end in _LINE_ENDS:
+        text = text.replace(end, "\n")
+    text = text.lstrip("\ufeff").replace("\n\ufeff", "\n").removesuffix("\x1a")  # joined files keep their marks
+    if found := _NOT_TEXT.search(text):
+        raise bad_input(Source(file, text.count("\n", 0, found.start()) + 1), "this is not a text file")
     if not text.strip():
         raise bad_input(Source(file, 1), "the file is empty")
-    return text
+    return unicodedata.normalize("NFC", text)
 
 
-def _unmarked_encoding(data: bytes, file: str, draft: Draft) -> str:
+def _encoding(data: bytes, file: str, draft: Draft) -> str:
+    named = draft.options.encoding
+    try:
+        "a".encode(named or "utf-8")
+    except (LookupError, ValueError):
+        raise bad_input(Source("--encoding"), f"'{named}' is not a known text encoding") from None
+    if marked := next((name for mark, name in _MARKS if data.startswith(mark)), None):
+        return marked
+    if b"\0" not in data and _is_utf8(data):
+        return "utf-8"
+    if named:
+        return named
     head = data[:2000]
     for name, high in (("utf-16-le", head[1::2]), ("utf-16-be", head[0::2])):
         if high.count(0) > len(high) / 2:
             return name
+    if b"\0" in data:
+        raise bad_input(Source(file, data.count(b"\n", 0, data.index(0)) + 1), "this is not a text file")
+    return _code_page(data, file, draft)
+
+
+def _is_utf8(data: bytes) -> bool:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return _code_page(data, file, draft)
-    return "utf-8"
+        return False
+    return True
 
 
 def _code_page(data: bytes, file: str, draft: Draft) -> str:
     """Windows-1250, if the bytes are Hungarian or read the same in Windows-1252. Anything else is ambiguous."""
-    if b"\0" in data:
-        raise bad_input(Source(file, 1), "this is not a text file")
-    for number, line in enumerate(data.splitlines(), 1):
-        if line.isascii():
-            continue
-        for word in line.split():
-            central, western = word.decode("cp1250", "replace"), word.decode("cp1252", "replace")
-            if "\ufffd" in central or any(
-                c != w and c not in _HUNGARIAN_ONLY for c, w in zip(central, western, strict=True)
-            ):
-                raise bad_input(
-                    Source(file, number),
-                    f"the file is not UTF-8, and its code page is ambiguous: '{central[:40]}' in cp1250, "
-                    f"'{western[:40]}' in cp1252; save it as UTF-8, or name the code page with --encoding",
-                )
+    for word in dict.fromkeys(_WORD_BEYOND_ASCII.findall(data)):
+        other = "cp852" if _DOS_LETTER.search(word) else "cp1252"
+        central, rival = word.decode("cp1250", "replace"), word.decode(other, "replace")
+        if "\ufffd" in central or any(c != r and c not in _HUNGARIAN_ONLY for c, r in zip(central, rival, strict=True)):
+            raise bad_input(
+                Source(file, data.count(b"\n", 0, data.index(word)) + 1),
+                f"the file is not UTF-8, and its code page is ambiguous: '{central}' in cp1250, "
+                f"'{rival}' in {other}; save it as UTF-8, or name the code page with --encoding",
+            )
     draft.notices.append(f"{file} is not UTF-8 and was read as Windows-1250; name another code page with --encoding")
     return "cp1250"

@@ -1,0 +1,5 @@
+"""Spreadsheets, as docs/spreadsheets.md describes them.
+
+Reading goes from a file to sheets of cells (`csv`, `xlsx_cells`), to tables (`tables`, `columns`), to the model
+(`book`, `rows`). Writing goes from the model to pages (`pages`), to a file (`csv`, `xlsx_print`). `schema` serves both.
+"""

@@ -1,0 +1,147 @@
+"""Reads all the sheets of one file into a draft, and accounts for every row that is not read."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from verifier.formats.draft import Draft
+from verifier.formats.sheets import schema
+from verifier.formats.sheets.grid import Row, Sheet, shortened
+from verifier.formats.sheets.known import Known
+from verifier.formats.sheets.mapping import Mapping
+from verifier.formats.sheets.rows import TableReader
+from verifier.formats.sheets.schema import Schema, fold
+from verifier.formats.sheets.tables import Table, find_tables
+from verifier.formats.sheets.values import Values, plain
+from verifier.support.errors import Fault, InputError, Source, bad_input
+from verifier.support.words import listing
+
+_LAYOUT = (schema.LINKS, schema.SECTIONS, schema.COUPLINGS, schema.SIGNALS)
+_TABLE = (schema.ROUTES, schema.OVERLAPS, schema.EXCLUSIONS, schema.PRIMARIES, schema.BUTTONS)
+_PROSE = ("notes", "cover", "title", "legend", "key", "readme", "read me", "revisions", "history", "contents", "info")
+"""Sheets of these names may hold no table."""
+
+
+def read_book(sheets: list[Sheet], file: str, mapping: Mapping, draft: Draft) -> None:
+    """Read the layout at once, and the table when every file has given its layout. Raises `InputError`."""
+    book = _Book(file, mapping, draft)
+    book.find(sheets)
+    book.read((schema.STATION, schema.ELEMENTS), Known(draft))
+    book.read(_LAYOUT, Known(draft))
+    draft.deferred.append(book.read_table)
+
+
+def states_format(sheets: Iterable[Sheet]) -> bool:
+    """Whether the file says which format it has. Raises `InputError` if that is not one that this release reads."""
+    key, found = fold(schema.FORMAT_KEY), False
+    for sheet in sheets:
+        for row in sheet.rows:
+            if any(len(cell.text) < 30 and fold(cell.text) == key for cell in row.cells.values()):
+                found = True
+                stated = next((text for text in row.texts if fold(text) != key), "")
+                if stated.removesuffix(".0") != str(schema.FORMAT):
+                    message = f"format {shortened(stated)} is not known; this release reads format {schema.FORMAT}"
+                    raise sheet.error(row.first, message)
+    return found
+
+
+def _each(steps: Iterable[Callable[[], None]]) -> None:
+    """Take every step, and then raise the faults of all."""
+    faults: list[Fault] = []
+    for step in steps:
+        try:
+            step()
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(faults)
+
+
+class _Book:
+    def __init__(self, file: str, mapping: Mapping, draft: Draft) -> None:
+        self.file, self.mapping, self.draft = file, mapping, draft
+        self.tables: list[Table] = []
+        self.prose: list[Sheet] = []
+        self.unnamed: Counter[str] = Counter()
+        self.ours = False
+        """Whether the file states its format, and so uses marks and remarks as this product writes them."""
+
+    def find(self, sheets: list[Sheet]) -> None:
+        self.ours = states_format(sheets)
+        _each(partial(self.find_on, sheet) for sheet in sheets)
+        if not self.tables:
+            raise bad_input(Source(self.file), "there is no table in this file")
+
+    def find_on(self, sheet: Sheet) -> None:
+        self.draft.notices += sheet.notices
+        if ignored := {row.number: row for row in sheet.rows if self.mapping.ignores("rows", row.first.text)}:
+            sheet.rows = [row for row in sheet.rows if row.number not in ignored]
+            rows = listing((f"{number} ({shortened(row.first.text)})" for number, row in ignored.items()), most=8)
+            self.draft.assume(Source(self.file), f"these rows of {sheet} are not read, as the mapping says: {rows}")
+        tables = find_tables(sheet, self.mapping)
+        self.tables += tables
+        if tables or not sheet.rows:
+            return
+        if fold(sheet.name) in _PROSE:
+            self.prose.append(sheet)
+            return
+        widest = max(sheet.rows[:30], key=lambda row: len(row.distinct))
+        raise sheet.error(
+            widest.first,
+            f"no row of this {'sheet' if sheet.name else 'file'} has the headings of a table, such as From and To for "
+            f"routes; this one has {listing(map(shortened, widest.texts), most=6)}. Map your own under [headings]"
+            f"{', or list the sheet under [ignore],' * bool(sheet.name)} in a --mapping file",
+        )
+
+    def read(self, schemas: tuple[Schema, ...], known: Known) -> None:
+        _each(partial(self.read_one, table, known) for table in self.tables if table.schema in schemas)
+
+    def read_one(self, table: Table, known: Known) -> None:
+        reader = TableReader(table, Values(table.sheet, self.mapping, known, self.draft), self.unnamed)
+        reader.read()
+        if reader.marks and not self.ours:
+            marks = listing(f"'{mark}' as {meaning}" for mark, (_, meaning) in reader.marks.items())
+            self.draft.notices.append(f"marks in {table.sheet} are read so: {marks}")
+        if reader.remarks and not self.ours:
+            self.draft.notices.append(f"the remarks in {table.sheet} are kept as comments, and have no effect")
+
+    def read_table(self) -> None:
+        if not self.draft.elements:
+            raise bad_input(Source(self.file), "this table needs its layout: name the file that has it as well")
+        routes = [table for table in self.tables if table.schema is schema.ROUTES]
+        cells = (row.cells.get(table.names or 0) for table in routes for row in table.rows)
+        known = Known(self.draft, (plain(cell.text) for cell in cells if cell))
+        _each(
+            [
+                *(partial(self.pass_titles, table, known) for table in self.tables),
+                *(partial(self.pass_over, sheet, sheet.rows, known, f"{sheet} is not read") for sheet in self.prose),
+                partial(self.read, _TABLE, known),
+            ]
+        )
+        self.draft.notices[:] = dict.fromkeys(self.draft.notices)
+
+    def pass_titles(self, table: Table, known: Known) -> None:
+        sheet, header = table.sheet, table.header
+        if table.interrupts and all(i in header.cells and header.cells[i].text in known["end"] for i in table.needed):
+            raise sheet.error(header.first, "this row may be headings or a route; put the names of a route in quotes")
+        if table.upper and _names(table.upper, known) > 1:
+            self.pass_over(sheet, [table.upper], known, "")
+        if titles := [row for row in table.titles if list(map(fold, row.texts)) != [fold(table.schema.title)]]:
+            texts = listing((shortened(" ".join(row.texts)) for row in titles), most=4)
+            self.pass_over(sheet, titles, known, f"above the headings in {sheet}, this is not read: {texts}")
+
+    def pass_over(self, sheet: Sheet, rows: list[Row], known: Known, notice: str) -> None:
+        """Leave rows unread and say so, unless one of them looks as if it belonged in a table."""
+        for row in rows:
+            if (names := _names(row, known)) > 1 or (names and len(row.distinct) > 2):
+                raise sheet.error(
+                    row.first,
+                    "this row names parts of the layout, but has no headings above it that are understood; move it "
+                    f"into its table, or list {shortened(row.first.text)} under [ignore] rows in a --mapping file",
+                )
+        self.draft.notices.append(notice)
+
+
+def _names(row: Row, known: Known) -> int:
+    """How many cells of a row are the name of a signal or an element."""
+    return sum(name in known["signal"] or name in known["element"] for name in map(plain, row.texts))

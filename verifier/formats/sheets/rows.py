@@ -1,0 +1,235 @@
+"""Turns the rows of one table into parts of the model."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from verifier.formats.sheets import schema
+from verifier.formats.sheets.columns import MAX_FAULTS, Column, find_columns
+from verifier.formats.sheets.entries import Block, read_list, read_mark
+from verifier.formats.sheets.grid import Cell, Row, shortened
+from verifier.formats.sheets.mapping import DASHES
+from verifier.formats.sheets.schema import Field, fold
+from verifier.formats.sheets.tables import Table, whole_rows
+from verifier.formats.sheets.values import MAP_IT, QUOTED, Values, plain
+from verifier.model.layout import Kind
+from verifier.model.rules import SPELLING, parse_rule
+from verifier.model.station import Comment
+from verifier.model.table import SETTING_CLAUSES, Overlap
+from verifier.support.errors import Fault, InputError, Source, printable
+from verifier.support.numbers import show_number
+from verifier.support.words import listing
+
+_OPTIONS: dict[Kind, tuple[str, ...]] = {
+    "track": ("length", "speed", "shunt_only", "opposing_shunts", "through"),
+    "point": ("length", "speed", "clearance", "diverging", "side"),
+    "crossing": ("length", "speed", "clearance"),
+    "slip": ("length", "speed", "clearance", "diverging", "single"),
+    "derailer": ("length",),
+}
+"""What the language lets each kind of element have."""
+
+
+class TableReader:
+    """Adds the rows of a table to the draft."""
+
+    def __init__(self, table: Table, values: Values, unnamed: Counter[str]) -> None:
+        """`unnamed` counts the routes that were named after their ends. Raises `InputError` for bad headings."""
+        self.table, self.values, self.unnamed = table, values, unnamed
+        self.sheet, self.draft = table.sheet, values.draft
+        self.columns = find_columns(table, values)
+        self.needed = {i: c for i, c in self.columns.items() if c.field.needed or c.field.form == "new name"}
+        self.marks: dict[str, tuple[Cell, str]] = {}
+        """The marks for points that were read by their common meaning, each with its first cell and that meaning."""
+        self.remarks = False
+
+    def read(self) -> None:
+        """Raises `InputError`, with one fault for each row that has any."""
+        self.require_kind()
+        faults: list[Fault] = []
+        merged: list[str] = []
+        for row, last in whole_rows(self.table, self.columns):
+            try:
+                self.check(row)
+                self.setting(row) if self.table.schema is schema.STATION else self.row(row)
+            except InputError as error:
+                faults += error.faults
+                if len(faults) >= MAX_FAULTS:
+                    break
+            if last != row.number and any(cell.merged for cell in row.cells.values()):
+                merged.append(f"{row.number}–{last}")
+        if faults := [*faults, *self.unclear_dashes()]:
+            raise InputError(faults)
+        if merged:
+            rows = listing(merged, most=8)
+            self.draft.notices.append(f"in {self.sheet}, rows that share a merged name are read as one: {rows}")
+
+    def require_kind(self) -> None:
+        """Shunting routes that are known as such only by their title must not be proved as train routes."""
+        keys = {column.field.key for column in self.columns.values()}
+        if self.table.schema in (schema.ROUTES, schema.OVERLAPS) and not keys & {"shunt", "kind"}:
+            for text in (self.sheet.name, *(text for row in self.table.titles for text in row.texts)):
+                if "shunt" in text.casefold():
+                    message = f"{shortened(text)} speaks of shunting; add a column Kind with train or shunt in each row"
+                    raise self.sheet.error(self.table.header.first, message)
+
+    def unclear_dashes(self) -> Iterator[Fault]:
+        """Beside N and R, a dash is likelier to mean nothing than reverse."""
+        letters = [
+            mark for mark, (_, meaning) in self.marks.items() if mark.isalpha() and meaning in ("normal", "reverse")
+        ]
+        for dash in DASHES if letters else ():
+            if dash in self.marks:
+                message = f"beside the mark '{letters[0]}', '{dash}' may mean reverse or none; {MAP_IT}"
+                yield Fault(self.sheet.at(self.marks[dash][0]), message)
+
+    def check(self, row: Row) -> None:
+        """Refuse a row that is incomplete, or has a cell that cannot be trusted."""
+        for cell in row.cells.values():
+            if cell.flaw:
+                raise self.sheet.error(cell, cell.flaw)
+        if len(row.distinct) == 1 and self.table.schema is not schema.STATION:
+            raise self.sheet.error(
+                row.first,
+                f"this row holds only {shortened(row.first.text)}; complete it, or list that text under [ignore] rows "
+                "in a --mapping file",
+            )
+        for index, column in self.needed.items():
+            if index not in row.cells and not column.heading.merged:
+                raise self.sheet.error(
+                    Cell("", row.number, index),
+                    f"this row has nothing under {shortened(column.heading.text)}; fill the cell in"
+                    + " (a CSV file keeps only the first of merged cells)" * (not self.sheet.name),
+                )
+
+    def cells(self, row: Row) -> Iterator[tuple[Column, Cell]]:
+        """Each cell with its column. One that is merged sideways counts for each column of a matrix, or else once."""
+        seen: dict[Cell, Column] = {}
+        for index, cell in row.cells.items():
+            if index not in self.columns:
+                continue
+            column = self.columns[index]
+            first = seen.setdefault(cell, column) if cell.merged else column
+            if first is column or (first.field is column.field and first.subject and column.subject):
+                yield column, cell
+            elif first[::2] != column[::2] and (first.subject or column.subject or not self.values.is_blank(cell)):
+                headings = f"{shortened(first.heading.text)} and {shortened(column.heading.text)}"
+                raise self.sheet.error(cell, f"the cell is merged across {headings}, so it is unclear which it is for")
+
+    def row(self, row: Row) -> None:
+        kind = self.table.schema
+        fields: dict[str, Any] = {}
+        places: dict[str, Cell] = {}
+        own, overlap = Block(), Block()
+        remarks: list[Cell] = []
+        for column, cell in self.cells(row):
+            field = column.field
+            if field.form == "clause":
+                self.clause(column, cell, overlap if field.overlap else own)
+            elif field is schema.REMARK:
+                remarks.append(cell)
+            elif field.needed or field.form == "new name" or not self.values.is_blank(cell, field.of):
+                fields[field.key], places[field.key] = self.value(field, cell), cell
+        for column in self.needed.values():
+            if column.field.key not in fields:
+                raise self.sheet.error(row.first, f"this row has nothing under {shortened(column.heading.text)}")
+        source = self.sheet.at(places.get("name", places[kind.needed[0].key])._replace(row=row.number))
+        if kind is schema.ELEMENTS:
+            self.element(fields, places)
+        if kind in (schema.ROUTES, schema.OVERLAPS):
+            order = fields.pop(schema.ORDER.key, ())
+            fields["entries"] = own.entries(order)
+        if kind is schema.ROUTES:
+            self.route(fields, overlap)
+        getattr(self.draft, kind.attribute).append(kind.model(source=source, **fields))
+        self.remark(remarks, source)
+
+    def value(self, field: Field, cell: Cell) -> object:
+        values = self.values
+        match field.form:
+            case "new name":
+                return values.new_name(cell)
+            case "name":
+                return values.name(cell, field.of)
+            case "port":
+                return values.port(cell)
+            case "number":
+                return values.number(cell, field.unit)
+            case "flag":
+                return values.word(cell, ("yes", "none")) == "yes"
+            case "word":
+                return field.words[values.word(cell, field.words)]
+        items = tuple(read_list(values, cell, field))
+        if not items:
+            raise self.sheet.error(cell, f"found {shortened(cell.text)}, but expected one or more names")
+        return items
+
+    def clause(self, column: Column, cell: Cell, block: Block) -> None:
+        field, source = column.field, self.sheet.at(cell)
+        if not column.subject:
+            if items := read_list(self.values, cell, field):
+                block.add(field.key, items, source)
+        elif found := read_mark(self.values, cell, field, column.subject):
+            block.add(found[0], [found[1]], source)
+            if field.key in SETTING_CLAUSES and cell.text not in self.marks and not self.values.mapping.own(cell.text):
+                self.marks[cell.text] = cell, self.values.mapping.meanings(cell.text)[0]
+
+    def element(self, fields: dict[str, Any], places: dict[str, Cell]) -> None:
+        kind = fields["kind"]
+        for key in [key for key in fields if key not in ("name", "kind", *_OPTIONS.get(kind, ()))]:
+            if fields.pop(key):
+                raise self.sheet.error(places[key], f"a {kind} has no '{key.replace('_', ' ')}'; leave the cell empty")
+        if kind == "derailer":
+            fields.setdefault("length", 0)
+
+    def route(self, fields: dict[str, Any], overlap: Block) -> None:
+        if "name" not in fields:
+            name = f"{fields['start']}-{fields['end']}"
+            self.unnamed[name] += 1
+            fields["name"] = f"{name}/{self.unnamed[name]}" if self.unnamed[name] > 1 else name
+        if (entries := overlap.entries()).origins:
+            name, source = fields["name"], entries.origins[0].source
+            self.draft.overlaps.append(
+                Overlap(
+                    name, fields["end"], "shunt" if fields.get("shunt") else "train", (name,), entries, source=source
+                )
+            )
+
+    def remark(self, cells: list[Cell], source: Source) -> None:
+        lines = [line for cell in cells for line in _lines(cell)]
+        for number, line in enumerate(lines, 1):
+            self.draft.comments.append(Comment(line, "beside" if number == len(lines) else "above", source))
+            self.remarks = True
+
+    def setting(self, row: Row) -> None:
+        """A row of the table ``Station``. Its format has been checked before anything was read."""
+        cells = {column.field.key: cell for column, cell in self.cells(row)}
+        if "key" not in cells or "value" not in cells:
+            raise self.sheet.error(row.first, "a setting needs a name and a value")
+        key, cell = fold(cells["key"].text), cells["value"]
+        source = self.sheet.at(cell)
+        places = {fold(word): place for place, word in schema.COMMENT_KEYS.items()}
+        if key == fold(schema.NAME_KEY):
+            self.draft.names.append((plain(cell.text), source))
+        elif key == fold(schema.ASSUMPTION_KEY):
+            self.draft.assume(source, plain(cell.text))
+        elif key in places:
+            self.draft.comments += [Comment(line, places[key]) for line in _lines(cell)]
+        elif key != fold(schema.FORMAT_KEY):
+            if key not in SPELLING:
+                parse_rule(f"{key[:60]} ?", self.sheet.at(cells["key"]))
+            value = cell.text[:60] if SPELLING[key].words else show_number(self.values.number(cell, "m"))
+            rule = parse_rule(f"{key} {value}", source)
+            if rule.key != key:
+                raise self.sheet.error(cell, f"the rule '{key}' expects {listing(SPELLING[key].words, 'or')}")
+            self.draft.rules.append(rule)
+        if "remark" in cells:
+            self.draft.comments += [Comment(line, "head") for line in _lines(cells["remark"])]
+            self.remarks = True
+
+
+def _lines(cell: Cell) -> list[str]:
+    """A remark as comments of the language."""
+    text = plain(cell.text) if QUOTED.fullmatch(cell.text) else cell.text
+    lines = [printable(line.expandtabs().rstrip()) for line in text.splitlines()]
+    return [line if line.startswith("#") else f"# {line}".rstrip() for line in lines]

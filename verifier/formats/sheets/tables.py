@@ -1,0 +1,149 @@
+"""Finds the tables on a sheet, and tells their headings and rows from the titles above them."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+
+from verifier.formats.sheets.grid import Cell, Row, Sheet, shortened
+from verifier.formats.sheets.mapping import Mapping
+from verifier.formats.sheets.schema import CONTINUED, ROUTES, SCHEMAS, TELLING, Field, Schema, fold
+
+MAX_TABLES = 1000
+"""On one sheet. Headings that are repeated on each page begin a table each."""
+
+_LONGEST_HEADING = 200
+
+
+@dataclass
+class Table:
+    sheet: Sheet
+    schema: Schema
+    header: Row
+    places: dict[int, Field]
+    """The columns whose heading is that of a field, as it stands."""
+    titles: list[Row]
+    upper: Row | None = None
+    """A row of headings above `header`, each for a group of columns."""
+    rows: list[Row] = field(default_factory=list)
+    interrupts: bool = False
+    """Whether its header stands below a table of routes with other headings, and so could be one of its rows."""
+
+    @property
+    def needed(self) -> list[int]:
+        return [column for column, one in self.places.items() if one.needed]
+
+    @property
+    def names(self) -> int | None:
+        """The column in which each row gets its name."""
+        return next((column for column, one in self.places.items() if one.form == "new name"), None)
+
+
+def schema_of(row: Row, mapping: Mapping) -> tuple[Schema, dict[int, Field]] | None:
+    """The kind of table that this row is the header of, and the fields that it names."""
+    headings = {
+        column: fold(mapping.heading(cell.text))
+        for column, cell in row.cells.items()
+        if len(cell.text) < _LONGEST_HEADING and not mapping.ignores("columns", cell.text)
+    }
+    if not TELLING.isdisjoint(headings.values()):
+        for schema in SCHEMAS:
+            places = {column: schema.by_heading[text] for column, text in headings.items() if text in schema.by_heading}
+            if set(schema.needed) <= set(places.values()):
+                return schema, places
+    return None
+
+
+def find_tables(sheet: Sheet, mapping: Mapping) -> list[Table]:
+    """Every row of the sheet is in one of the tables, if there are any."""
+    tables: list[Table] = []
+    rows: list[Row] = []
+    for row in sheet.rows:
+        if tables and not rows and _is_second_header(tables[-1], row):
+            table = tables[-1]
+            table.titles += [table.upper] if table.upper else []
+            table.upper, table.header = table.header, row
+        elif found := schema_of(row, mapping):
+            if len(tables) == MAX_TABLES:
+                raise sheet.error(row.first, f"the sheet has more tables than the limit of {MAX_TABLES:,}")
+            titles = _take_titles(tables[-1]) if tables else rows
+            upper = titles.pop() if titles and _is_group_row(titles[-1], row) else None
+            interrupts = any(last.schema is ROUTES and last.header.texts != row.texts for last in tables[-1:])
+            rows = []
+            tables.append(Table(sheet, found[0], row, found[1], titles, upper, rows, interrupts))
+        else:
+            rows.append(row)
+    return tables
+
+
+def _is_second_header(table: Table, row: Row) -> bool:
+    """Whether the row has nothing of its own below the needed headings, which are then two rows high."""
+    above = table.header
+    return (
+        row.number == above.number + 1
+        and all(column in above.cells for column in table.needed)
+        and all(
+            row.cells.get(column) in (None, above.cells[column])
+            for column in (*table.needed, table.names or 0)
+            if column in above.cells
+        )
+    )
+
+
+def _is_group_row(row: Row, header: Row) -> bool:
+    is_title = len(row.distinct) == 1 and row.first.column <= header.first.column
+    return row.number == header.number - 1 and not is_title
+
+
+def _take_titles(table: Table) -> list[Row]:
+    """Take from the end of a table the rows that head the next: single cells, and those that headed this one."""
+    seen = [row.texts for row in (*table.titles[-10:], table.upper) if row]
+    titles: list[Row] = []
+    while table.rows and (row := table.rows[-1]).first.row == row.number:
+        if len(row.distinct) > 1 and row.texts not in seen:
+            break
+        titles.append(table.rows.pop())
+    return titles[::-1]
+
+
+def whole_rows(table: Table, read: Collection[int]) -> Iterator[tuple[Row, int]]:
+    """The rows with their cells in the columns `read`, each with the number of its last line on the sheet.
+
+    A row goes on in the next if its name is merged over both, or if the next says that it is continued.
+    """
+    names = table.names
+    lines: list[Row] = []
+    for whole in table.rows:
+        row = Row(whole.number, {column: cell for column, cell in whole.cells.items() if column in read})
+        if not row.cells:
+            row = whole  # so that it is reported as incomplete
+        if lines and row.first.text.endswith(CONTINUED):
+            if row.first.text != lines[0].first.text + CONTINUED:
+                raise table.sheet.error(
+                    row.first, f"{shortened(row.first.text)} is not below the row that it continues"
+                )
+            lines.append(Row(row.number, dict(list(row.cells.items())[1:])))
+        elif lines and names in row.cells and row.cells[names] == lines[0].cells.get(names):
+            lines.append(row)
+        else:
+            if lines:
+                yield _joined(lines), lines[-1].number
+            lines = [row]
+    if lines:
+        yield _joined(lines), lines[-1].number
+
+
+def _joined(lines: list[Row]) -> Row:
+    if len(lines) == 1:
+        return lines[0]
+    parts: dict[int, dict[Cell, None]] = {}
+    for line in lines:
+        for column, cell in line.cells.items():
+            parts.setdefault(column, {})[cell] = None
+    between = "\n" if any(cell.merged for cell in lines[0].cells.values()) else " "
+    return Row(lines[0].number, {column: _one_cell(list(parts[column]), between) for column in sorted(parts)})
+
+
+def _one_cell(cells: list[Cell], between: str) -> Cell:
+    flawed = [cell for cell in cells if cell.flaw]
+    if flawed or len(cells) == 1:
+        return (flawed or cells)[0]
+    return cells[0]._replace(text=between.join(cell.text for cell in cells), stored="text")
