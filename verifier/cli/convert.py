@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 
 from verifier.cli import options
-from verifier.cli.output import show, write
+from verifier.cli.output import publish
 from verifier.formats.files import save
-from verifier.reports.json_report import dumps
+from verifier.reports.json_report import reading_json
 from verifier.reports.text import reading_lines
 from verifier.support.words import count
 
@@ -20,10 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     station = options.station_from(args)
     save(station, args.output, matrix=args.matrix)
-    if args.format == "json":
-        assumptions = [assumption.text for assumption in station.assumptions]
-        write(dumps({"output": args.output, "assumptions": assumptions, "notices": station.notices}))
-    else:
-        sizes = f"{count(len(station.elements), 'element')} and {count(len(station.routes), 'route')}"
-        show([*reading_lines(station), f"wrote {args.output}: {sizes}, converted and not checked"])
+    sizes = f"{count(len(station.elements), 'element')} and {count(len(station.routes), 'route')}"
+    lines = [*reading_lines(station), f"wrote {args.output}: {sizes}, converted and not checked"]
+    publish(args.format, lines, lambda: {"output": args.output, **reading_json(station)})
     return options.DONE

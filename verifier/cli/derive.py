@@ -3,11 +3,11 @@
 from argparse import ArgumentParser, Namespace
 
 from verifier.cli import options
-from verifier.cli.output import progress_bar, show, write
+from verifier.cli.output import progress_bar, publish
 from verifier.formats.files import save, writer_for
-from verifier.planning.derive import derive
+from verifier.planning.derive import Derivation, derive
 from verifier.planning.variants import MAX_VARIANTS
-from verifier.reports.json_report import dumps, report_json
+from verifier.reports.json_report import report_json
 from verifier.reports.text import report_lines, section_lines
 from verifier.support.words import count
 
@@ -38,24 +38,16 @@ def run(args: Namespace) -> int:
     safe = result.report.verdict == "safe"
     if safe:
         save(result.station, args.output)
-    if args.format == "json":
-        added = {"routes": result.added_routes, "overlaps": result.added_overlaps}
-        write(
-            dumps(
-                report_json(result.report)
-                | {"output": args.output if safe else None, "added": added, "notes": result.notes}
-            )
-        )
-    else:
-        kept = (
-            len(result.station.routes) + len(result.station.overlaps) - len(result.added_routes + result.added_overlaps)
-        )
-        rows = (
-            f"{count(len(result.added_routes), 'route')} and {count(len(result.added_overlaps), 'overlap row')} added"
-        )
-        done = f"wrote {args.output}: {rows}, {count(kept, 'row')} kept"
-        failed = f"{args.output} was not written" + "; correct the rows above, or start again with --replace" * bool(
-            kept
-        )
-        show([*section_lines("Notes", result.notes), *report_lines(result.report), done if safe else failed])
+    added = {"routes": result.added_routes, "overlaps": result.added_overlaps}
+    more = {"output": args.output if safe else None, "added": added, "notes": result.notes}
+    lines = [*section_lines("Notes", result.notes), *report_lines(result.report), _outcome(result, args.output)]
+    publish(args.format, lines, lambda: report_json(result.report) | more)
     return options.STATUS[result.report.verdict]
+
+
+def _outcome(result: Derivation, output: str) -> str:
+    routes, overlaps = len(result.added_routes), len(result.added_overlaps)
+    kept = len(result.station.routes) + len(result.station.overlaps) - routes - overlaps
+    if result.report.verdict != "safe":
+        return f"{output} was not written" + "; correct the rows above, or start again with --replace" * bool(kept)
+    return f"wrote {output}: {count(routes, 'route')} and {count(overlaps, 'overlap row')} added, {kept:,} kept"

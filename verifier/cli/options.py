@@ -33,10 +33,14 @@ def add_format(parser: ArgumentParser, *others: str) -> None:
     parser.add_argument("--format", choices=("text", "json", *others), default="text", help="default: text")
 
 
-def add_output(parser: ArgumentParser, required: bool = True) -> None:
-    parser.add_argument(
-        "-o", "--output", metavar="OUT", required=required, help="the file to write: .ixl, .xlsx or .csv"
-    )
+def add_output(parser: ArgumentParser, optional: str = "") -> None:
+    """Required, unless `optional` says what it is for."""
+    text = f"{optional or 'the file to write'}: .ixl, .xlsx or .csv"
+    parser.add_argument("-o", "--output", metavar="OUT", required=not optional, help=text)
+
+
+def add_method(parser: ArgumentParser) -> None:
+    parser.add_argument("--method", choices=("stepwise", "global"), help="default: the station's own, or stepwise")
 
 
 def add_engine(parser: ArgumentParser) -> None:

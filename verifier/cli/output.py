@@ -3,11 +3,12 @@
 import os
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from verifier.reports.document import Block, Span, Table, plain
+from verifier.reports.document import Block, Span, Table, csv_tables, markdown, plain
+from verifier.reports.json_report import Json, dumps
 from verifier.support.errors import printable
 from verifier.support.watch import Progress
 
@@ -28,6 +29,20 @@ def write(text: str) -> None:
 
 def log(text: str) -> None:
     sys.stderr.write(plain(text.split("\n")))
+
+
+def publish(format_: str, blocks: Iterable[Block], as_json: Callable[[], Json]) -> None:
+    """A result in the format that was asked for. CSV has room only for tables, so the rest is logged."""
+    if format_ == "json":
+        write(dumps(as_json()))
+    elif format_ == "markdown":
+        write(markdown(blocks))
+    elif format_ == "csv":
+        blocks = list(blocks)
+        write(csv_tables([block for block in blocks if isinstance(block, Table)]))
+        sys.stderr.write(plain([block for block in blocks if not isinstance(block, Table)]))
+    else:
+        show(blocks)
 
 
 def show(blocks: Iterable[Block]) -> None:

@@ -3,9 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from verifier.cli import options
-from verifier.cli.output import log, progress_bar, show, write
-from verifier.reports.document import csv_tables, markdown_table, plain
-from verifier.reports.json_report import dumps
+from verifier.cli.output import progress_bar, publish
+from verifier.reports.json_report import reading_json
 from verifier.reports.text import reading_lines
 from verifier.reports.views import VIEWS, WIDEST_MATRIX, views
 from verifier.support.errors import bad_input
@@ -26,16 +25,6 @@ def run(args: Namespace) -> int:
     with progress_bar() as progress:
         widest = _WIDEST_IN_TEXT if args.format == "text" else WIDEST_MATRIX
         tables = views(station, args.view or VIEWS, widest=widest, progress=progress)
-    if args.format == "text":
-        show(tables)
-    elif args.format == "json":
-        write(
-            dumps(
-                {"views": [{"title": t.title, "headings": t.headings, "rows": t.rows, "note": t.note} for t in tables]}
-            )
-        )
-    else:
-        write(csv_tables(tables) if args.format == "csv" else "\n".join(map(markdown_table, tables)))
-    if lines := reading_lines(station):
-        log(plain(lines).rstrip())
+    as_json = {"views": [{"title": t.title, "headings": t.headings, "rows": t.rows, "note": t.note} for t in tables]}
+    publish(args.format, [*tables, *reading_lines(station)], lambda: as_json | reading_json(station))
     return options.DONE

@@ -10,12 +10,11 @@ from verifier.model.table import Exclusion, Route
 from verifier.planning.classic_overlaps import Design, classic_rows
 from verifier.planning.double_protection import pass_on
 from verifier.planning.protection import Protection, route_row
-from verifier.planning.variants import MAX_VARIANTS, find_variants
+from verifier.planning.variants import MAX_VARIANTS, find_variants, no_routes
 from verifier.proof.apart import kept_apart
 from verifier.proof.check import check
 from verifier.proof.conflict_checks import must_conflict
 from verifier.proof.plain import admissible_states, meetings
-from verifier.support.errors import bad_input
 from verifier.support.watch import Progress, Watch, collector_paused
 from verifier.track.survey import Survey
 
@@ -85,9 +84,7 @@ def with_routes(station: Station, watch: Watch, max_variants: int) -> tuple[Stat
         entries, protections[variant.name] = route_row(survey.network, variant.path, variant.shunt)
         routes.append(Route(variant.name, variant.start, variant.end, variant.shunt, entries))
     if not routes:
-        raise bad_input(
-            station.source, "the layout has no route: no signal has track ahead of it that a route could take"
-        )
+        raise no_routes(station)
     survey = Survey(replace(station, routes=tuple(routes)))
     return replace(station, routes=tuple(pass_on(survey, protections, watch))), notes
 

@@ -8,8 +8,8 @@ from typing import Literal
 import networkx as nx
 
 from verifier.model.layout import Port, Signal
-from verifier.model.station import Lie
-from verifier.support.errors import bad_input
+from verifier.model.station import Lie, Station
+from verifier.support.errors import InputError, bad_input
 from verifier.support.watch import Watch
 from verifier.support.words import count, listing
 from verifier.track.network import Network, Step
@@ -74,6 +74,10 @@ def find_variants(survey: Survey, watch: Watch, limit: int = MAX_VARIANTS) -> tu
     ways, signals = count(given_up.total(), "way"), listing(given_up, most=8)
     note = f"no route is made of {ways} from {signals}: each runs in a circle, or needs one point machine both ways"
     return variants, [note] if given_up else []
+
+
+def no_routes(station: Station) -> InputError:
+    return bad_input(station.source, "the layout has no route: no signal has track ahead that a route could take")
 
 
 def free_name(stem: str, taken: set[str], number: int = 1) -> str:

@@ -26,6 +26,12 @@ class Table:
     rows: Sequence[Sequence[str]]
     note: str = ""
 
+    def trimmed(self) -> "Table":
+        """Without the columns that are empty in every row."""
+        used = [at for at in range(len(self.headings)) if not self.rows or any(row[at] for row in self.rows)]
+        rows = [[row[at] for at in used] for row in self.rows]
+        return Table(self.title, [self.headings[at] for at in used], rows, self.note)
+
 
 Line = str | list[Span]
 Block = Line | Table
@@ -42,9 +48,13 @@ def plain(blocks: Iterable[Block]) -> str:
         if isinstance(block, Table):
             lines += _plain_table(block)
         else:
-            lines.append(printable(block if isinstance(block, str) else "".join(span.text for span in block)))
+            lines.append(printable(_text(block)))
     text = "".join(line + "\n" for line in lines)
     return _no_commands(text)
+
+
+def _text(line: Line) -> str:
+    return line if isinstance(line, str) else "".join(span.text for span in line)
 
 
 def _no_commands(text: str) -> str:
@@ -77,6 +87,19 @@ def markdown_table(table: Table) -> str:
         "\n".join(f"| {' | '.join(row)} |" for row in rows),
     ]
     return "\n\n".join(filter(None, [*parts, markdown_text(table.note)])) + "\n"
+
+
+def markdown(blocks: Iterable[Block]) -> str:
+    """Tables, and each line as a paragraph or an item of a list."""
+    parts = []
+    for block in blocks:
+        if isinstance(block, Table):
+            parts.append(markdown_table(block))
+        elif (text := _text(block)).startswith("  - "):
+            parts.append(f"- {markdown_text(text[4:])}\n")
+        elif text:
+            parts.append(markdown_text(text.strip()) + "\n")
+    return "\n".join(parts)
 
 
 def csv_tables(tables: Sequence[Table]) -> str:

@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from verifier.model.findings import Counterexample, Detail, Finding, Report
+from verifier.model.station import Station
 from verifier.support.errors import Source
 from verifier.support.numbers import Number
 from verifier.support.version import __version__
@@ -25,6 +26,11 @@ def source_json(source: Source) -> Json | None:
 
 def detail_json(detail: Detail) -> Json:
     return {"text": detail.text, "source": source_json(detail.source)}
+
+
+def reading_json(station: Station) -> Json:
+    """What was assumed and overridden on the way in, for commands that give no report."""
+    return {"assumptions": [assumption.text for assumption in station.assumptions], "notices": station.notices}
 
 
 def report_json(report: Report) -> Json:

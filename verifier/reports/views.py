@@ -64,12 +64,6 @@ def _entry_cells(entries: Entries) -> list[str]:
     return [quote_settings(entries.locks), ", ".join(flanks), *map(quote_names, lists)]
 
 
-def _table(title: str, headings: Sequence[str], rows: list[list[str]]) -> Table:
-    """Without the columns that are empty in every row."""
-    used = [index for index in range(len(headings)) if not rows or any(row[index] for row in rows)]
-    return Table(title, [headings[index] for index in used], [[row[index] for index in used] for row in rows])
-
-
 def _routes(survey: Survey) -> Table:
     rows = []
     for route in survey.station.routes:
@@ -86,7 +80,7 @@ def _routes(survey: Survey) -> Table:
                 *_entry_cells(route.entries),
             ]
         )
-    return _table("Routes", ("Route", "From", "To", "Kind", "km/h", *_ENTRY_HEADINGS), rows)
+    return Table("Routes", ("Route", "From", "To", "Kind", "km/h", *_ENTRY_HEADINGS), rows).trimmed()
 
 
 def _overlaps(survey: Survey) -> Table:
@@ -99,7 +93,7 @@ def _overlaps(survey: Survey) -> Table:
         rows.append(
             [row.name, row.signal, kind, show_metres(length), quote_names(row.routes), *_entry_cells(row.entries)]
         )
-    return _table("Overlaps", ("Overlap", "At", "Kind", "Length", "For", *_ENTRY_HEADINGS), rows)
+    return Table("Overlaps", ("Overlap", "At", "Kind", "Length", "For", *_ENTRY_HEADINGS), rows).trimmed()
 
 
 def _uses(rows: Iterable[Route | Overlap]) -> Iterator[tuple[bool, Setting, str]]:
@@ -129,9 +123,9 @@ def _points(survey: Survey) -> Table:
             rows.append(
                 [element.name, position, coupled, ", ".join(users[False, setting]), ", ".join(users[True, setting])]
             )
-    table = _table("Points", ("Point", "Position", "Coupled with", "Used by", "Protects"), rows)
     passed_on = any(name.startswith("(") for names in users.values() for name in names)
-    return Table(table.title, table.headings, table.rows, "In brackets: as one choice of an else entry." * passed_on)
+    note = "In brackets: as one choice of an else entry." * passed_on
+    return Table("Points", ("Point", "Position", "Coupled with", "Used by", "Protects"), rows, note).trimmed()
 
 
 def _matrix(survey: Survey, widest: int, watch: Watch) -> Table:

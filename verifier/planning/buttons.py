@@ -1,0 +1,182 @@
+"""Places the fewest detour buttons, or checks those that a panel has."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from verifier.model.station import Station
+from verifier.model.table import Button
+from verifier.planning.order import Method, Variants
+from verifier.planning.panel import Branch, Connection, Panel
+from verifier.planning.program import Program
+from verifier.planning.variants import MAX_VARIANTS
+from verifier.support.errors import Fault, InputError, UndecidedError
+from verifier.support.watch import Progress, Watch
+from verifier.support.words import listing
+
+
+@dataclass(frozen=True, slots=True)
+class Selection:
+    """What the operator presses to set one variant."""
+
+    route: str
+    start: str
+    buttons: tuple[str, ...] | None
+    """In the order of travel. None if the variant cannot be selected."""
+    target: str
+
+
+@dataclass(frozen=True, slots=True)
+class Placement:
+    """Detour buttons, and what they select. A place is written ``P2.toe--P3.toe``."""
+
+    station: Station
+    """With these buttons and this method as its own."""
+    method: Method
+    buttons: tuple[str, ...]
+    optimal: bool
+    """The solver has proved that no placement within the limits is better."""
+    bound: int
+    """No placement within the limits has fewer buttons."""
+    in_crossovers: int
+    primaries_over: int
+    """The primary routes over each button, summed."""
+    greedy: int
+    """The number of buttons that the common heuristic needs."""
+    branches: tuple[tuple[str, ...], ...]
+    served: tuple[tuple[str, ...], ...]
+    """Branches that need no button, since a signal on them is a target already."""
+    selections: tuple[Selection, ...]
+    spare: tuple[str, ...]
+    """Buttons that could all go, with every variant as selectable as before."""
+    notes: tuple[str, ...]
+
+    @property
+    def unselectable(self) -> tuple[str, ...]:
+        return tuple(selection.route for selection in self.selections if selection.buttons is None)
+
+
+def place_buttons(
+    station: Station,
+    *,
+    method: Method | None = None,
+    existing: bool = False,
+    time_limit: float | None = None,
+    max_variants: int = MAX_VARIANTS,
+    progress: Progress | None = None,
+) -> Placement:
+    """Place the fewest buttons; of those placements the one with fewest in crossovers, then under fewest primaries.
+
+    The station's own buttons are kept, and its forbidden places left free. The selections are proved by replay.
+
+    Args:
+        station: A layout. Its table only lends its names to the variants.
+        method: Of ranking. By default the station's own, which is ``stepwise`` unless its rules say otherwise.
+        existing: Place none, and say what the station's own buttons select.
+        time_limit: In seconds, for the search. The best placement found by then is returned.
+        max_variants: The most ways that may leave one signal.
+        progress: As for `check`.
+
+    Raises:
+        InputError: The layout has no route or too many, or the pins and forbidden places leave no solution.
+    """
+    variants = Variants(station, Watch(None, progress), max_variants)
+    return placement(Panel(variants, variants.method(method)), existing, Watch(time_limit, progress))
+
+
+def placement(panel: Panel, existing: bool, watch: Watch) -> Placement:
+    station = panel.station
+    branches, served = panel.branches()
+    pinned = {panel.place_of(button): button for button in station.buttons if not button.forbidden}
+    forbidden = {panel.place_of(button): button for button in station.buttons if button.forbidden}
+    _refuse_clashes([] if existing else branches, pinned, forbidden)
+    allowed = [free for branch in branches if (free := tuple(place for place in branch if place not in forbidden))]
+    heuristic, primaries = _greedy(allowed, () if existing else pinned), panel.primaries_over()
+    buttons, optimal, bound = (
+        (set(pinned), False, 0) if existing else _best(allowed, pinned, heuristic, primaries, watch)
+    )
+    selections = []
+    for way in (way for ways in panel.order.values() for way in ways):
+        pressed = panel.to_press(way.own, buttons)
+        if pressed is None and not existing and panel.to_press(way.own, panel.along[way.own]) is not None:
+            raise UndecidedError(f"internal error: the buttons that were placed do not select {way.own.name}")
+        selections.append(
+            Selection(way.own.name, way.own.start, None if pressed is None else _names(pressed), way.own.end)
+        )
+    added = [Button(*place) for place in sorted(buttons.difference(pinned), key=str)]
+    return Placement(
+        station=replace(panel.variants.station_by(panel.method), buttons=(*station.buttons, *added)),
+        method=panel.method,
+        buttons=_names(sorted(buttons, key=str)),
+        optimal=optimal,
+        bound=bound,
+        in_crossovers=sum(place.crossover for place in buttons),
+        primaries_over=sum(primaries[place] for place in buttons),
+        greedy=len(heuristic),
+        branches=tuple(map(_names, branches)),
+        served=tuple(map(_names, served)),
+        selections=tuple(selections),
+        spare=_names(_spare(panel, buttons, pinned)),
+        notes=tuple(panel.variants.notes),
+    )
+
+
+def _names(places: Iterable[Connection]) -> tuple[str, ...]:
+    return tuple(map(str, places))
+
+
+def _refuse_clashes(
+    branches: Sequence[Branch], pinned: dict[Connection, Button], forbidden: dict[Connection, Button]
+) -> None:
+    faults = [
+        Fault(button.source, f"the button on {place} is forbidden here, and pinned at {pinned[place].source}")
+        for place, button in forbidden.items()
+        if place in pinned
+    ]
+    for branch in branches:
+        if all(place in forbidden for place in branch):
+            limits = listing(f"{place} ({forbidden[place].source})" for place in branch)
+            message = f"a detour branch needs a button, and every place on it is forbidden: {limits}"
+            faults.append(Fault(forbidden[branch[0]].source, message))
+    if faults:
+        raise InputError(faults)
+
+
+def _greedy(branches: Sequence[Branch], pinned: Collection[Connection]) -> set[Connection]:
+    """The common heuristic: again and again, the connection that lies on most branches without a button."""
+    buttons = set(pinned)
+    while branches := [branch for branch in branches if buttons.isdisjoint(branch)]:
+        counts = Counter(place for branch in branches for place in set(branch))
+        buttons.add(max(sorted(counts, key=str), key=counts.__getitem__))
+    return buttons
+
+
+def _best(
+    branches: Sequence[Branch],
+    pinned: Collection[Connection],
+    known: set[Connection],
+    primaries: Counter[Connection],
+    watch: Watch,
+) -> tuple[set[Connection], bool, int]:
+    program = Program()
+    branches = [branch for branch in branches if not any(place in pinned for place in branch)]
+    button = {place: program.new() for place in sorted({place for branch in branches for place in branch})}
+    for branch in branches:
+        program.require(*[button[place] for place in branch])
+    for place, variable in button.items():
+        for objective, weight in enumerate((1, place.crossover, primaries[place])):
+            program.cost(objective, variable, int(weight))
+    solution = program.solve(watch, "Placing buttons", [button[place] for place in known if place in button])
+    assert solution, "every branch has a place"
+    placed = {place for place, variable in button.items() if solution.holds(variable)}
+    return placed.union(pinned), solution.optimal, solution.bound + len(pinned)
+
+
+def _spare(panel: Panel, buttons: set[Connection], pinned: Collection[Connection]) -> list[Connection]:
+    """Only a button of the user's own is called spare. They are taken away one by one, so all can go together."""
+    selectable = [variant for variant in panel.along if panel.to_press(variant, buttons)]
+    kept = set(buttons)
+    for place in sorted(pinned, key=str):
+        if all(panel.to_press(variant, kept - {place}) for variant in selectable if place in panel.along[variant]):
+            kept.remove(place)
+    return sorted(buttons - kept, key=str)

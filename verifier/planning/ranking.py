@@ -1,0 +1,168 @@
+"""Ranks the route variants of a layout."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from verifier.model.layout import Position
+from verifier.model.station import Station
+from verifier.model.table import Primary
+from verifier.planning.buttons import placement
+from verifier.planning.composites import composites
+from verifier.planning.order import Method, Ranked, Variants
+from verifier.planning.panel import Panel
+from verifier.planning.variants import MAX_VARIANTS
+from verifier.support.errors import Source, bad_input
+from verifier.support.numbers import Number, show_number
+from verifier.support.watch import Progress, Watch
+from verifier.support.words import count, did_you_mean, listing
+from verifier.track.speeds import lowest_speed, speed_of
+
+
+@dataclass(frozen=True, slots=True)
+class RankedRoute:
+    """One variant between two ends."""
+
+    name: str
+    start: str
+    end: str
+    shunt: bool
+    rank: int
+    """0 is the primary."""
+    points: Mapping[str, Position]
+    """In the order of travel."""
+    speed: Number | None
+    """The lowest on the path, in km/h. None for shunting, or if the layout gives none."""
+    seconds: Number | None
+    """The running time. None for shunting."""
+    conflicts: Number
+    """The other variants that share an element with it, weighted."""
+    criterion: str | None
+    """What put it behind the one before: ``pinned``, ``bars``, ``speed``, ``time``, ``conflicts``, ``straight`` or
+    ``right-hand``."""
+    buttons: tuple[str, ...] | None
+    """What selects it, in the order of travel. None if no buttons can."""
+
+
+@dataclass(frozen=True, slots=True)
+class Composite:
+    """The primary chain of routes between two ends that no single route joins."""
+
+    start: str
+    end: str
+    shunt: bool
+    routes: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Ranking:
+    """The result of `rank_routes`."""
+
+    station: Station
+    """With the method and the primaries that were asked for as its own."""
+    method: Method
+    routes: tuple[RankedRoute, ...]
+    composites: tuple[Composite, ...]
+    disagreements: tuple[tuple[str, str], ...]
+    """Where the methods differ: the stepwise primary, and the global one."""
+    notes: tuple[str, ...]
+
+
+def rank_routes(
+    station: Station,
+    *,
+    method: Method | None = None,
+    primaries: Sequence[str] = (),
+    time_limit: float | None = None,
+    max_variants: int = MAX_VARIANTS,
+    progress: Progress | None = None,
+) -> Ranking:
+    """Find every variant, rank those between the same ends, and give each the buttons that select it.
+
+    The tolerance, the weights and the order of the second and third criteria are among the station's rules.
+
+    Args:
+        station: A layout. Its table only lends its names to the variants.
+        method: By default the station's own, which is ``stepwise`` unless its rules say otherwise.
+        primaries: Names of variants to pin, in place of what the station pins between their ends.
+        time_limit: In seconds, for the search for buttons.
+        max_variants: The most ways that may leave one signal.
+        progress: As for `check`.
+
+    Raises:
+        InputError: The layout has no route or too many, or its pins cannot be met.
+    """
+    watch = Watch(None, progress)
+    if primaries:
+        station = _with_primaries(Variants(replace(station, primaries=()), watch, max_variants), station, primaries)
+    variants = Variants(station, watch, max_variants)
+    panel = Panel(variants, variants.method(method))
+    placed = placement(panel, False, Watch(time_limit, progress))
+    pressed = {selection.route: selection.buttons for selection in placed.selections}
+    stepwise, best = variants.order("stepwise"), variants.order("global")
+    firsts = [(stepwise[ends][0].own.name, best[ends][0].own.name) for ends in best]
+    notes = [*variants.notes, *_assumed(variants), *_odd_primaries(panel)]
+    if not placed.optimal:
+        notes.append("the time limit was reached: the buttons select every variant, but may not be the fewest")
+    return Ranking(
+        variants.station_by(panel.method),
+        panel.method,
+        tuple(_ranked_route(station, way, pressed[way.own.name]) for ways in panel.order.values() for way in ways),
+        tuple(
+            Composite(chain.parts[0].start, chain.parts[-1].end, chain.shunt, tuple(p.name for p in chain.parts))
+            for chain in composites(variants, panel.order, panel.method)
+        ),
+        tuple((one, other) for one, other in firsts if one != other),
+        tuple(notes),
+    )
+
+
+def _ranked_route(station: Station, way: Ranked, buttons: tuple[str, ...] | None) -> RankedRoute:
+    variant = way.own
+    return RankedRoute(
+        variant.name,
+        variant.start,
+        variant.end,
+        variant.shunt,
+        way.rank,
+        dict(variant.path.settings),
+        None if variant.shunt else lowest_speed(station, way.steps),
+        None if variant.shunt else way.seconds,
+        way.conflicts,
+        way.criterion,
+        buttons,
+    )
+
+
+def _with_primaries(variants: Variants, station: Station, names: Sequence[str]) -> Station:
+    """A pin names the points at which the variant differs from any other, so that it outlasts a change of names."""
+    by_name, source = {variant.name: variant for variant in variants.all}, Source("--primary")
+    pins = []
+    for name in dict.fromkeys(names):
+        if (variant := by_name.get(name)) is None:
+            raise bad_input(source, f"unknown route '{name}'{did_you_mean(name, by_name)}")
+        common = set(variant.path.settings).intersection(*[v.path.settings for v in variants.between[variant.ends]])
+        via = tuple(setting for setting in variant.path.settings if setting not in common)
+        pins.append(Primary(variant.start, variant.end, variant.shunt, via, source))
+    replaced = {(pin.start, pin.end, pin.shunt) for pin in pins}
+    kept = [pin for pin in station.primaries if (pin.start, pin.end, pin.shunt) not in replaced]
+    return replace(station, primaries=(*kept, *pins))
+
+
+def _assumed(variants: Variants) -> Iterator[str]:
+    station = variants.station
+    steps = {step for variant in variants.all if not variant.shunt for step in variant.path.steps}
+    if free := sorted({step.element for step in steps if speed_of(station, step) is None}):
+        speed = show_number(variants.criteria.line_speed)
+        yield f"{speed} km/h is assumed where no speed is given, on {count(len(free), 'element')}: {listing(free, most=6)}"
+    used = variants.criteria.users
+    if unmeasured := [element.name for element in station.elements if used[element.name] and element.length is None]:
+        yield f"no running time is counted where no length is given: {listing(unmeasured, most=6)}"
+
+
+def _odd_primaries(panel: Panel) -> Iterator[str]:
+    if panel.method == "stepwise":
+        broken = panel.variants.troughs.broken
+        for first, *others in panel.order.values():
+            if others and all(broken(way.steps) for way in (first, *others)):
+                start, end, _ = first.own.ends
+                yield f"every variant from {start} to {end} breaks a bar; {first.own.name} is the first of them in order"
