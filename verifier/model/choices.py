@@ -43,12 +43,17 @@ def agree(some: Collection[Lie], others: Collection[Lie]) -> bool:
 
 
 def choices(
-    station: Station, rows: tuple[Entries, ...], given: frozenset[Lie] = frozenset(), *, least: bool = False
+    station: Station,
+    rows: tuple[Entries, ...],
+    given: frozenset[Lie] = frozenset(),
+    *,
+    least: bool = False,
+    asked: Collection[Lie] = (),
 ) -> Iterator[Choice]:
     """Every choice under which all `rows` hold while the machines lie as `given`. None if they contradict themselves.
 
-    With `least`, an entry is not passed on where nothing asks for its point the other way. That is enough to tell
-    whether the rows can hold beside others, since a block only adds demands.
+    With `least`, an entry is not passed on where neither the rows nor `asked` want its point the other way. That is
+    enough to tell whether the rows can hold beside others, since a block only adds demands.
 
     Raises `UndecidedError` if there are too many to go through.
     """
@@ -63,7 +68,7 @@ def choices(
         forced = next((transfer for transfer in transfers if -lie[transfer.setting] in lies), None)
         if not transfers:
             yield Choice(lies, blocks)
-        elif least and not forced and (free := _uncontested(station, transfers)):
+        elif least and not forced and (free := _uncontested(station, transfers, asked)):
             pending.append((lies | free, blocks, transfers))
         else:
             setting, block = taken = forced or transfers[0]
@@ -79,9 +84,8 @@ def choices(
     raise UndecidedError("a row has too many else entries to go through all their choices")
 
 
-def _uncontested(station: Station, transfers: list[Transfer]) -> set[Lie]:
+def _uncontested(station: Station, transfers: list[Transfer], asked: Collection[Lie]) -> set[Lie]:
     lie = station.lie
     wanted = {lie[transfer.setting] for transfer in transfers}
-    inner = [block for transfer in transfers for _, block in transfer.otherwise.blocks()]
-    asked = wanted.union(*[[lie[s] for s in (*b.settings, *[t.setting for t in b.transfers])] for b in inner])
-    return {each for each in wanted if -each not in asked}
+    inner = {lie[setting] for transfer in transfers for setting in transfer.otherwise.named()}
+    return {each for each in wanted if -each not in wanted and -each not in inner and -each not in asked}

@@ -73,6 +73,13 @@ class Entries:
         for setting, otherwise in self.transfers:
             yield from otherwise.blocks((*when, setting.opposite))
 
+    def named(self) -> tuple[Setting, ...]:
+        """Every position that is asked for, here or in a block."""
+        named = self.locks + self.flanks
+        for setting, otherwise in self.transfers:
+            named += (setting, *otherwise.named())
+        return named
+
     def source_of(self, clause: str, item: str | Setting, default: Source) -> Source:
         """Where an entry was read, if that is known more exactly than `default`."""
         return next((o.source for o in self.origins if o.clause == clause and item in o.items), default)

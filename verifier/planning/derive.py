@@ -7,8 +7,8 @@ from itertools import combinations, product
 from verifier.model.findings import Engine, Report
 from verifier.model.station import Station
 from verifier.model.table import Exclusion, Route
-from verifier.planning.classic_overlaps import Design, classic_rows
 from verifier.planning.double_protection import pass_on
+from verifier.planning.overlaps.classic import Design, classic_rows
 from verifier.planning.protection import Protection, route_row
 from verifier.planning.variants import MAX_VARIANTS, find_variants, no_routes
 from verifier.proof.apart import kept_apart

@@ -1,4 +1,4 @@
-"""Programs of 0/1 variables with objectives in strict order, solved by Z3 ``Optimize``, each independent group apart."""
+"""Programs of 0/1 variables with objectives in strict order, for Z3 ``Optimize``, each independent group apart."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable

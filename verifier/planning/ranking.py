@@ -153,16 +153,17 @@ def _assumed(variants: Variants) -> Iterator[str]:
     steps = {step for variant in variants.all if not variant.shunt for step in variant.path.steps}
     if free := sorted({step.element for step in steps if speed_of(station, step) is None}):
         speed = show_number(variants.criteria.line_speed)
-        yield f"{speed} km/h is assumed where no speed is given, on {count(len(free), 'element')}: {listing(free, most=6)}"
+        yield f"{speed} km/h is assumed where no speed is given, on {listing(free, most=6)}"
     used = variants.criteria.users
     if unmeasured := [element.name for element in station.elements if used[element.name] and element.length is None]:
         yield f"no running time is counted where no length is given: {listing(unmeasured, most=6)}"
 
 
 def _odd_primaries(panel: Panel) -> Iterator[str]:
-    if panel.method == "stepwise":
-        broken = panel.variants.troughs.broken
-        for first, *others in panel.order.values():
-            if others and all(broken(way.steps) for way in (first, *others)):
-                start, end, _ = first.own.ends
-                yield f"every variant from {start} to {end} breaks a bar; {first.own.name} is the first of them in order"
+    broken = panel.variants.troughs.broken
+    pairs = [ways for ways in panel.order.values() if len(ways) > 1] if panel.method == "stepwise" else []
+    if odd := [ways[0].own.name for ways in pairs if all(broken(way.steps) for way in ways)]:
+        yield (
+            f"between {count(len(odd), 'pair')} of ends every variant breaks a bar, as it does where the best way "
+            f"passes a signal; the first in order is the primary: {listing(odd)}"
+        )

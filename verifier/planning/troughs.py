@@ -108,10 +108,10 @@ class Troughs:
 
 def _without_cycles(network: Network) -> "nx.DiGraph[Port]":
     """A ring has no order of travel until it is cut: at its main signals, where routes end anyway, or else anywhere."""
-    graph, signal_at = port_graph(network), network.station.signal_at
+    graph, signal_at, peer = port_graph(network), network.station.signal_at, network.station.peer
     ring = {port: index for index, ports in enumerate(nx.strongly_connected_components(graph)) for port in ports}
-    for one, other, step in list(graph.edges(data="step")):
-        if ring[one] == ring[other] and (signal := signal_at.get(step.exit)) and signal.kind != "shunt":
+    for one, other in list(graph.edges):
+        if ring[one] == ring[other] and (signal := signal_at.get(peer[other])) and signal.kind != "shunt":
             graph.remove_edge(one, other)
     finished = {port: index for index, port in enumerate(nx.dfs_postorder_nodes(graph))}
     graph.remove_edges_from([(one, other) for one, other in graph.edges if finished[one] <= finished[other]])

@@ -5,7 +5,6 @@ from itertools import product
 from typing import NamedTuple
 
 from verifier.model.choices import choices
-from verifier.model.layout import Setting
 from verifier.model.table import Mode, Route
 from verifier.proof.plain import Movement, movements, obstacle
 from verifier.support.watch import Watch
@@ -25,8 +24,9 @@ class Reason(NamedTuple):
 class Suspects:
     """Finds the routes with which a route's rows might clash. With any other it can stand, if each can be set."""
 
-    def __init__(self, survey: Survey, mode: Mode) -> None:
-        self.survey, self.mode = survey, mode
+    def __init__(self, survey: Survey, mode: Mode, ways: bool = False) -> None:
+        """With `ways`, a route also asks for the points along each way of its overrun, as its row would."""
+        self.survey, self.mode, self.ways = survey, mode, ways
         self.holders: defaultdict[_Key, list[str]] = defaultdict(list)
         for route in survey.routes:
             for key in self._keys(route):
@@ -45,6 +45,8 @@ class Suspects:
     def _keys(self, route: Route) -> set[_Key]:
         lie = self.survey.station.lie
         keys: set[_Key] = {("start", route.start), ("end", route.end)}
+        for way in self.survey.overrun(route, self.mode).ways if self.ways else ():
+            keys.update([("route", each) for each in way.lies])
         rows = [("route", route.entries), *[("overlap", row.entries) for row in self.survey.rows(route, self.mode)]]
         for kind, entries in rows:
             for when, block in entries.blocks():
@@ -83,10 +85,5 @@ def _between(survey: Survey, one: Movement, other: Movement) -> str | None:
         first = first or found
     if first:
         return first
-    theirs = {station.lie[setting] for setting in _named(other)}
-    return next((f"point {s.point}" for s in _named(one) if -station.lie[s] in theirs), "points")
-
-
-def _named(movement: Movement) -> list[Setting]:
-    blocks = [block for row in movement.rows for _, block in row.blocks()]
-    return [setting for block in blocks for setting in (*block.settings, *[t.setting for t in block.transfers])]
+    theirs = {station.lie[setting] for row in other.rows for setting in row.named()}
+    return next((f"point {s.point}" for row in one.rows for s in row.named() if -station.lie[s] in theirs), "points")

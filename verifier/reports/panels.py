@@ -112,7 +112,8 @@ def placement_blocks(placed: Placement, existing: bool) -> Iterator[Block]:
         yield [Span("cannot be selected", "bold red"), Span(f": {listing(placed.unselectable, most=20)}{why}")]
     if existing:
         selected = len(placed.selections) - len(placed.unselectable)
-        yield f"{buttons}, {len(placed.spare)} spare: {selected:,} of {len(placed.selections):,} variants can be selected"
+        variants = count(len(placed.selections), "variant")
+        yield f"{buttons}, {len(placed.spare)} spare: {selected:,} of {variants} can be selected"
         return
     status = Span("optimal", "bold green") if placed.optimal else Span("best found in time", "bold yellow")
     yield [

@@ -1,0 +1,1 @@
+"""Overlap rows: the classic designs, and the exact optimum."""
