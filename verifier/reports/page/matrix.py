@@ -1,0 +1,103 @@
+"""The conflict matrix on the page."""
+
+from collections.abc import Iterator, Sequence
+
+from verifier.model.findings import Report
+from verifier.model.station import Station
+from verifier.reports.document import Table
+from verifier.reports.schematic.markup import escape
+from verifier.reports.views import views
+from verifier.support.errors import UndecidedError
+
+WIDEST_MATRIX = 1000
+BLOCK = 40
+"""A larger matrix is shown in blocks of this many rows and columns."""
+
+_COLLISION = "collision: they can be set together, and meet"
+_LETTERS = {"point": "P", "section": "S", "overlap": "O", "stop": "H", "bar": "B", "exclude": "E"}
+_LETTER_KEY = (
+    "P point, S section, O overlap, H stop, B bar, E excluded, X another reason; a small letter: not always; "
+    "L: the long mode is stricter. An empty cell: nothing in the table does. !: a collision was found."
+)
+
+
+def matrix_html(station: Station, report: Report) -> tuple[str, dict[str, object] | None]:
+    """The section, with the first block of the matrix, and the whole matrix for the page's script."""
+    head = '<section id="conflicts"><h2>Conflict matrix</h2>\n'
+    if len(station.routes) > WIDEST_MATRIX:
+        why = f"it has more than {WIDEST_MATRIX:,} routes. <code>verifier table --view conflicts</code> lists the pairs"
+        return f'{head}<p class="left-out">The matrix is left out for size: {why}.</p></section>', None
+    try:
+        (table,) = views(station, ("conflicts",), widest=WIDEST_MATRIX)
+    except UndecidedError as error:
+        return f'{head}<p class="left-out">The matrix is left out: {escape(str(error))}.</p></section>', None
+    names = list(table.headings[1:])
+    cells = _with_collisions(table, report)
+    lower = [row[:index] for index, row in enumerate(cells)]
+    reasons = {text: index for index, text in enumerate(dict.fromkeys(text for row in lower for text in row))}
+    order = {route.name: index for index, route in enumerate(station.routes)}
+    data: dict[str, object] = {
+        "block": BLOCK,
+        "names": names,
+        "scenes": [order[name] for name in names],
+        "reasons": [[_letter(text), text] for text in reasons],
+        "lower": [[reasons[text] for text in row] for row in lower],
+    }
+    parts = [
+        head,
+        f'<p class="aside">What keeps two routes apart: {_LETTER_KEY} <span class="needs-script">Choose a cell, or two '
+        "routes above the schematic, for the reason and the drawing.</span></p>",
+        *_blocks(names),
+        '<div class="scrolls" tabindex="0" role="group" aria-label="Conflict matrix">',
+        f'<table id="matrix">{_first_block(names, cells)}</table></div>',
+        f'<p class="aside">{escape(table.note)}</p></section>',
+    ]
+    return "".join(parts), data
+
+
+def _with_collisions(table: Table, report: Report) -> list[list[str]]:
+    """An empty cell must not hide a pair that collides, waived or not."""
+    number = {name: index for index, name in enumerate(table.headings[1:])}
+    cells = [list(row[1:]) for row in table.rows]
+    for one, other in {finding.routes for finding in report.findings if finding.rule == "collision"}:
+        a, b = number[one], number[other]
+        cells[a][b] = cells[b][a] = _COLLISION + f", despite {cells[a][b]}" * bool(cells[a][b])
+    return cells
+
+
+def _letter(reason: str) -> str:
+    if reason.startswith(_COLLISION):
+        return "!"
+    if not reason or "long: " in reason:
+        return "L" if reason else ""
+    letter = next((letter for word, letter in _LETTERS.items() if reason.lstrip("(").startswith(word)), "X")
+    return letter.lower() if reason.startswith("(") else letter
+
+
+def _blocks(names: Sequence[str]) -> Iterator[str]:
+    if len(names) > BLOCK:
+        options = "".join(
+            f'<option value="{start}">{escape(names[start])} … {escape(names[start : start + BLOCK][-1])}</option>'
+            for start in range(0, len(names), BLOCK)
+        )
+        yield (
+            f'<p class="left-out">For size, the matrix of {len(names):,} routes is shown and printed one block of '
+            f"{BLOCK} by {BLOCK} at a time. <code>verifier table --view conflicts --format csv</code> gives it whole."
+            f'</p><p class="tools needs-script"><label>Rows <select id="matrix-rows">{options}</select></label>'
+            f'<label>Columns <select id="matrix-columns">{options}</select></label></p>'
+        )
+
+
+def _first_block(names: Sequence[str], cells: Sequence[Sequence[str]]) -> str:
+    def cell(reason: str, own: bool) -> str:
+        if own:
+            return '<td class="own">╲</td>'
+        kind = "collides" if reason.startswith(_COLLISION) else "apart"
+        return f'<td class="{kind}" title="{escape(reason)}">{_letter(reason)}</td>' if reason else "<td></td>"
+
+    head = "".join(f'<th scope="col"><span>{escape(name)}</span></th>' for name in names[:BLOCK])
+    rows = []
+    for i, name in enumerate(names[:BLOCK]):
+        row = "".join(cell(reason, i == j) for j, reason in enumerate(cells[i][:BLOCK]))
+        rows.append(f'<tr><th scope="row">{escape(name)}</th>{row}</tr>\n')
+    return f"<thead><tr><td></td>{head}</tr></thead><tbody>{''.join(rows)}</tbody>"

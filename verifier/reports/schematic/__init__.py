@@ -1,0 +1,6 @@
+"""The track schematic, laid out from the topology alone.
+
+The stages, in order: `runs` reduces the layout to junctions and the plain track between them; `orient` gives each a
+west and an east; `order` and `arrange` stack the tracks with few flyovers; `levels` and `columns` give coordinates;
+`plan` gives each element its shape; `sheet` draws and labels it; `painter` lays routes and findings over it.
+"""

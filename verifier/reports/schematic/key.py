@@ -1,0 +1,62 @@
+"""The key: each sign with its meaning."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from verifier.reports.schematic import symbols
+from verifier.reports.schematic.geometry import Box, Spot
+from verifier.reports.schematic.markup import group, path, text
+
+SAMPLE = Box(-20, -12, 20, 12)
+"""Every sample is drawn within this."""
+
+
+class Entry(NamedTuple):
+    sign: str
+    sample: str
+    meaning: str
+
+
+def entries(signs: Collection[str] | None = None) -> list[Entry]:
+    """Those for `signs`, or all. What a scene adds comes first."""
+    middle, east = Spot(0, 0), Spot(1, 0)
+    across, half = (Spot(-18, 0), Spot(18, 0)), (Spot(-18, 0), Spot(6, 0))
+    rail, post = path("rail", [across]), Spot(14, -13)
+    diagonal = (Spot(-11, 11), Spot(11, -11))
+    crossed = path("rail", [across, diagonal])
+
+    def band(layer: str, kind: str) -> str:
+        top = path("arrow", [symbols.arrow(middle, east)], closed=True)
+        if kind == "overrun":
+            top = path("tip", [(Spot(18, -9), Spot(18, 9))])
+        return group(layer, [path(kind, [across])]) + rail + group(f"{layer}-top", [top])
+
+    chords = [(Spot(-16, 0), diagonal[1]), (diagonal[0], Spot(16, 0))]
+    every = [
+        Entry("first-path", band("first", "path"), "path"),
+        Entry("first-overrun", band("first", "overrun"), "overrun"),
+        Entry("second-path", band("second", "path"), "path of the 2nd"),
+        Entry("second-overrun", band("second", "overrun"), "overrun of the 2nd"),
+        Entry("meeting", symbols.burst(middle, 12), "place of the finding"),
+        Entry("lie", symbols.tag("lie-tag", Box.at(middle, 15, 13), "N"), "lies normal; R: reverse"),
+        Entry("both-ways", symbols.tag("place-tag", Box.at(middle, 15, 13), "≠"), "needed both ways"),
+        Entry("cleared", symbols.cleared(middle), "start signal"),
+        Entry("stop", symbols.at_stop(middle), "held at stop"),
+        Entry("guard", rail + symbols.guard(middle), "protects a flank"),
+        Entry("maybe", rail + symbols.guard(middle, False), "one choice of an else entry"),
+        Entry("main", symbols.signal("main", post, 1), "main signal, for travel →"),
+        Entry("shunt", symbols.signal("shunt", post, 1), "shunting signal"),
+        Entry("combined", symbols.signal("combined", post, 1), "combined signal"),
+        Entry("joint", rail + path("joint", [symbols.joint(middle, east)]), "end of a section"),
+        Entry("section", text("name section-name", middle, "[S]"), "name of a section"),
+        Entry("normal", rail + symbols.normal_leg(middle), "normal leg, where not straight"),
+        Entry("crossing", crossed, "crossing"),
+        Entry("slip", crossed + path("slip", chords), "slip"),
+        Entry("derailer", rail + symbols.derailer(middle, east), "derailer"),
+        Entry("buffer", path("rail", [half]) + symbols.buffer(half[1], east), "buffer"),
+        Entry("boundary", path("rail", [half]) + symbols.boundary(half[1], east), "boundary"),
+        Entry("siding", path("rail siding", [across]), "for shunting only"),
+        Entry("flyover", path("rail", [diagonal]) + rail + symbols.flyover(middle, east), "cross on paper only"),
+        Entry("button", rail + symbols.button(middle), "detour button"),
+    ]
+    return [entry for entry in every if signs is None or entry.sign in signs]

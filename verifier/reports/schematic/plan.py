@@ -1,0 +1,178 @@
+"""The shape of every element on paper."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
+
+from verifier.model.layout import Port
+from verifier.model.station import Station
+from verifier.reports.schematic.arrange import arrange
+from verifier.reports.schematic.columns import columns, inset, slope
+from verifier.reports.schematic.geometry import Box, Line, Room, Spot, along, beads, cut, joined, length
+from verifier.reports.schematic.graph import Edge, Node
+from verifier.reports.schematic.levels import levels
+from verifier.reports.schematic.runs import Run, far_port, parts
+from verifier.reports.schematic.sizes import LEG, RISE, cells, leg, name_width
+
+_CHAMFER = 16
+_PART_GAP = 90
+_NARROWEST = 900
+
+
+@dataclass(slots=True)
+class Plan:
+    arms: dict[Port, Line] = field(default_factory=dict)
+    """The track from the centre of each element to each of its ports."""
+    posts: dict[Port, tuple[Spot, int]] = field(default_factory=dict)
+    """For each port with a signal: where it stands on a horizontal track, and 1 if it is for eastward trains, or -1."""
+    flyovers: list[tuple[Spot, Spot]] = field(default_factory=list)
+    """Where two tracks cross on paper only, each with the direction of the one that is drawn on top."""
+
+    def way(self, entry: Port, exit: Port) -> Line:
+        return joined((self.arms[entry][::-1], self.arms[exit]))
+
+
+def lay_out(station: Station) -> Plan:
+    """Parts that are not connected are set in rows under the largest. The same layout always gives the same plan."""
+    whole = Plan()
+    x = top = bottom = widest = 0.0
+    for runs in parts(station):
+        part = _Part(station, runs).plan()
+        ends = [station.element[port.element] for port in part.arms if not port.name]
+        box = Box.around(spot for arm in part.arms.values() for spot in arm)
+        names = max(map(name_width, ends), default=0)
+        if x and x + box.width > widest:
+            x, top = 0, bottom + _PART_GAP
+        dx, dy = x + (names if x else 0) - box.left, top - box.top
+        whole.arms.update({port: tuple(spot.moved(dx, dy) for spot in arm) for port, arm in part.arms.items()})
+        whole.posts.update({port: (spot.moved(dx, dy), sign) for port, (spot, sign) in part.posts.items()})
+        whole.flyovers += [(spot.moved(dx, dy), direction) for spot, direction in part.flyovers]
+        x, bottom = box.right + dx + names + _PART_GAP, max(bottom, box.bottom + dy)
+        widest = max(widest, box.width, _NARROWEST)
+    return whole
+
+
+class _Part:
+    def __init__(self, station: Station, runs: Sequence[Run]) -> None:
+        self.station = station
+        events = arrange(station, runs)
+        self.levels = levels(events)
+        self.pieces = _pieces([event.node for event in events])
+        place = {event.node: index for index, event in enumerate(events)}
+        self.carrier = {
+            run: max(edges, key=lambda edge: (edge not in self.levels.diagonals, place[edge.east] - place[edge.west]))
+            for run, edges in self.pieces.items()
+        }
+        """The piece of each run on which its elements are drawn."""
+        contents = {edge: sum(cell.width for cell in cells(station, run)) for run, edge in self.carrier.items()}
+        xs = columns(events, self.levels, contents)
+        self.spot = {node: Spot(x, self.levels.of[node] * RISE) for node, x in xs.items()}
+        self.lines = {edge: self.line(edge) for edges in self.pieces.values() for edge in edges}
+        self.straighten()
+
+    def flat(self, edge: Edge) -> Line:
+        """The ends of an edge's horizontal stretch."""
+        y = self.levels.of[edge] * RISE
+        west, east = slope(self.levels, edge.west, edge), slope(self.levels, edge.east, edge)
+        return Spot(self.spot[edge.west].x + west, y), Spot(self.spot[edge.east].x - east, y)
+
+    def line(self, edge: Edge) -> Line:
+        halves: list[Line] = []
+        for node, corner, inwards in zip((edge.west, edge.east), self.flat(edge), (1, -1), strict=True):
+            spot = self.spot[node]
+            if node.is_turn:
+                rise = _CHAMFER if spot.y > corner.y else -_CHAMFER
+                halves.append((spot, corner.moved(0, rise), corner.moved(_CHAMFER * inwards, 0)))
+            else:
+                halves.append((spot, corner))
+        return joined((halves[0], halves[1][::-1]))
+
+    def straighten(self) -> None:
+        """Draw a crossover that had to be stretched as one shallower slope, where that touches nothing."""
+        bent = [edge for edge, line in self.lines.items() if edge in self.levels.diagonals and len(line) > 2]
+        near = {edge: Box.around(line).grown(4) for edge, line in self.lines.items()} if bent else {}
+        for edge in bent:
+            direct = (self.lines[edge][0], self.lines[edge][-1])
+            room, span = Room(), length(direct)
+            for other, line in self.lines.items():
+                if other is not edge and near[edge].overlaps(near[other]):
+                    for box in beads(line, 1):
+                        room.take(box)
+            steep = abs(direct[0].y - direct[1].y) * 4 >= span
+            if steep and all(map(room.is_free, beads(cut(direct, span * 0.3, span * 0.7), 2))):
+                tips = (cut(direct, 14, span * 0.3), cut(direct, span * 0.7, span - 14))
+                if all(room.is_free(box) for tip in tips for box in beads(tip, 0)):
+                    self.lines[edge] = direct
+
+    def plan(self) -> Plan:
+        plan = Plan()
+        for run, edges in self.pieces.items():
+            self.divide(plan, run, edges)
+        for node, spot in self.spot.items():
+            if node.is_cross and not node.element:
+                upper = max(node.outs, key=lambda edge: abs(self.levels.of[edge] - self.levels.of[node]))
+                plan.flyovers.append((spot, along(self.lines[upper], 1)[1]))
+        return plan
+
+    def divide(self, plan: Plan, run: Run, edges: list[Edge]) -> None:
+        """Share a run's line out among its elements and the junctions at its ends."""
+        lines = [self.lines[edge][:: 1 if edge.forward else -1] for edge in edges]
+        whole, carrier = joined(lines), self.carrier[run]
+        total, before = length(whole), sum(map(length, lines[: edges.index(carrier)]))
+        marks = [before + mark for mark in self.marks(run, lines[edges.index(carrier)])]
+        joints = marks[1:-1]
+        if run.entries and self.reaches_out(run.start, run.entries[0]):
+            joints[0] = min(leg(self.station.element[run.start.element]), joints[0])
+        if run.entries and self.reaches_out(run.end, far_port(run.entries[-1])):
+            joints[-1] = max(total - leg(self.station.element[run.end.element]), joints[-1])
+        plan.arms[run.start], plan.arms[run.end] = cut(whole, 0, joints[0]), cut(whole, joints[-1], total)[::-1]
+        posts = {run.start: (marks[1], 1), run.end: (marks[-2], -1)}
+        for entry, (low, high), (near, far) in zip(run.entries, pairwise(joints), pairwise(marks[1:-1]), strict=True):
+            middle = (near + far) / 2
+            plan.arms[entry], plan.arms[far_port(entry)] = cut(whole, low, middle)[::-1], cut(whole, middle, high)
+            posts[entry], posts[far_port(entry)] = (near, -1), (far, 1)
+        for port, (distance, sign) in posts.items():
+            if port in self.station.signal_at:
+                plan.posts[port] = along(whole, distance)[0], sign if carrier.forward else -sign
+
+    def reaches_out(self, junction: Port, track: Port) -> bool:
+        """Whether a track takes the slopes and turns up to its junction. A signal keeps the joint beside itself."""
+        station = self.station
+        if junction in station.signal_at or track in station.signal_at:
+            return False
+        return station.element[track.element].kind == "track" and len(station.element[junction.element].ways) != 2
+
+    def marks(self, run: Run, line: Line) -> list[float]:
+        """The distances along the carrier at which its cells begin and end."""
+        edge, shares, span = self.carrier[run], cells(self.station, run), length(line)
+        flat = self.flat(edge)[:: 1 if edge.forward else -1]
+        if edge in self.levels.diagonals or flat[0] == flat[1]:
+            number = len(run.entries)
+            low = min(LEG, span * 0.35) if number else span / 2
+            return [0, *(low + (span - 2 * low) * index / max(number, 1) for index in range(number + 1)), span]
+        nodes = (edge.west, edge.east)[:: 1 if edge.forward else -1]
+        low, high = (
+            inset(self.levels, node, edge) + self.lead(node, corner) for node, corner in zip(nodes, flat, strict=True)
+        )
+        spare = (span - low - high - sum(cell.width for cell in shares)) / sum(cell.stretch for cell in shares)
+        return list(accumulate((cell.width + spare * cell.stretch for cell in shares), initial=low))
+
+    def lead(self, node: Node, corner: Spot) -> float:
+        """The length of track from a node to the level of its edge."""
+        return length((self.spot[node], corner)) - (_CHAMFER * (2 - 2**0.5) if node.is_turn else 0)
+
+
+def _pieces(nodes: Sequence[Node]) -> dict[Run, list[Edge]]:
+    """The edges of each run, from its start to its end."""
+    pieces: defaultdict[Run, list[Edge]] = defaultdict(list)
+    for first in (node for node in nodes if node.element):
+        for edge in [edge for edge in first.outs if edge.forward] + [edge for edge in first.ins if not edge.forward]:
+            pieces[edge.run].append(edge)
+            node = edge.beyond(first)
+            while not node.element:
+                near, far = (node.ins, node.outs) if edge.forward else (node.outs, node.ins)
+                edge = (far or near)[1 - near.index(edge)]
+                pieces[edge.run].append(edge)
+                node = edge.beyond(node)
+    return pieces

@@ -1,0 +1,196 @@
+"""The plan as it is drawn before any route is laid over it: track, signs and names."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from verifier.model.layout import ENDS, JUNCTIONS, Element, Port, Signal
+from verifier.model.names import quote_port
+from verifier.model.station import Station
+from verifier.reports.schematic import symbols
+from verifier.reports.schematic.geometry import Box, Line, Room, Spot, along, beads, joined, length, text_width
+from verifier.reports.schematic.labels import place
+from verifier.reports.schematic.markup import group, path, text
+from verifier.reports.schematic.plan import lay_out
+from verifier.reports.schematic.sizes import FONT, LINE_HEIGHT, badge_width
+from verifier.support.errors import bad_input
+from verifier.support.numbers import show_metres
+
+_CLEAR = 7
+"""Names keep this far from the middle of a track, so that a route can be drawn along it."""
+_BESIDE = _CLEAR + LINE_HEIGHT / 2 + 1.5
+
+
+class Sheet:
+    """Raises `InputError` if one of `buttons` is not a connection of the layout."""
+
+    def __init__(self, station: Station, buttons: Iterable[str] = ()) -> None:
+        self.station = station
+        self.plan = lay_out(station)
+        self.room = Room()
+        self.labels: dict[tuple[str, str], Box] = {}
+        """The box of each name, by ``element``, ``signal`` or ``section`` and the name."""
+        self.badges: dict[str, Box] = {}
+        """Beside the name of each point, slip and derailer, the room for its position."""
+        self.signs: set[str] = set()
+        """The signs that are used, for the key."""
+        self._taken: list[Box] = [Box(0, 0, 0, 0)]
+        for arm in self.plan.arms.values():
+            self._take(*beads(arm, _CLEAR))
+        shapes = [*map(self._element, station.elements), self._joints(), *map(self._signal, station.signals)]
+        shapes += [*(self._flyover(*flyover) for flyover in self.plan.flyovers), *self._buttons(buttons)]
+        elements = sorted(station.elements, key=lambda element: (element.kind not in ENDS, element.kind == "track"))
+        names = [*map(self._signal_name, station.signals), *map(self._name, elements)]
+        names += [*self._normal_marks(), *self._section_names()]
+        self.markup = "\n".join(filter(None, shapes + names))
+        self.box = Box.around(corner for box in self._taken for corner in box.corners).grown(12)
+
+    def centre(self, name: str) -> Spot:
+        return self.plan.arms[Port(name, next(iter(self.station.element[name].ways)))][0]
+
+    def _take(self, *boxes: Box) -> None:
+        self._taken += boxes
+        for box in boxes:
+            self.room.take(box)
+
+    def _element(self, element: Element) -> str:
+        arms = {port: self.plan.arms[Port(element.name, port)] for port in element.ways}
+        centre, inwards = along(next(iter(arms.values())), 0)
+        pairs = dict.fromkeys(
+            (port, other)
+            for port, ways in element.ways.items()
+            for other, position in ways
+            if port < other and (element.kind != "slip" or position == "normal")
+        )
+        lines = [joined((arms[one][::-1], arms[other])) for one, other in pairs] or list(arms.values())
+        shapes = [path("rail siding" if element.shunt_only else "rail", lines)]
+        if element.kind in ENDS:
+            sign = symbols.buffer if element.kind == "buffer" else symbols.boundary
+            shapes.append(sign(centre, Spot(-inwards.x, -inwards.y)))
+            self._take(Box.at(centre, 14, 18))
+        elif element.kind == "derailer":
+            shapes.append(symbols.derailer(centre, Spot(abs(inwards.x), 0)))
+            self._take(Box.at(centre, 14, 20))
+        elif element.kind == "slip":
+            curves = [("a1", "b2"), ("a2", "b1")][: 1 if element.single else 2]
+            chords = [tuple(along(arms[port], 20)[0] for port in curve) for curve in curves]
+            shapes.append(path("slip", chords))
+        self.signs.update([element.kind, *["siding"] * element.shunt_only])
+        section = self.station.section_of[element.name]
+        facts = [f"{element.kind} {element.name}", show_metres(element.length) if element.length else ""]
+        facts.append(f"section {section}" if section != element.name else "")
+        return group(f"element {element.kind}", shapes, ", ".join(filter(None, facts)))
+
+    def _joints(self) -> str:
+        station = self.station
+        ticks = [
+            symbols.joint(*along(self.plan.arms[link.one][::-1], 0))
+            for link in station.links
+            if link.one.name and link.other.name
+            if station.section_of[link.one.element] != station.section_of[link.other.element]
+        ]
+        self.signs.update(["joint"] * bool(ticks))
+        return path("joint", ticks)
+
+    def _signal(self, signal: Signal) -> str:
+        post, sign = self.plan.posts[signal.port]
+        self._take(symbols.signal_box(post, sign))
+        self.signs.add(signal.kind)
+        setback = f", {show_metres(signal.setback)} before the joint" if signal.setback else ""
+        title = f"{signal.kind} signal {signal.name} at {signal.port}{setback}"
+        return group("signal", [symbols.signal(signal.kind, post, sign)], title)
+
+    def _flyover(self, at: Spot, direction: Spot) -> str:
+        self.signs.add("flyover")
+        self._take(Box.at(at, 26, 26))
+        return group("flyover", [symbols.flyover(at, direction)], "these tracks cross on paper only")
+
+    def _buttons(self, buttons: Iterable[str]) -> Iterator[str]:
+        known = dict(self._connections()) if (wanted := list(buttons)) else {}
+        for name in wanted:
+            if name not in known:
+                raise bad_input(self.station.source, f"'{name}' is not a connection between two points or slips")
+            line = max(known[name], key=length)
+            at = along(line, length(line) / 2)[0]
+            self._take(Box.at(at, 20, 20))
+            self.signs.add("button")
+            yield group("detour", [symbols.button(at)], f"detour button on {name}")
+
+    def _connections(self) -> Iterator[tuple[str, list[Line]]]:
+        """The track from each port of a point or slip to the next such port, cut at each crossing."""
+        station, arms = self.station, self.plan.arms
+        for start in (port for port in arms if station.element[port.element].kind in ("point", "slip")):
+            lines, port = [arms[start]], station.peer[start]
+            while (element := station.element[port.element]).kind in ("track", "derailer", "crossing"):
+                onward = Port(element.name, element.ways[port.name][0][0])
+                lines[-1] = joined((lines[-1], arms[port][::-1]))
+                lines[-1:] = [lines[-1], arms[onward]] if element.kind == "crossing" else [lines[-1] + arms[onward]]
+                port = station.peer[onward]
+            lines[-1] = joined((lines[-1], arms[port][::-1]))
+            for spell in (str, quote_port):
+                yield f"{spell(start)}--{spell(port)}", lines
+
+    def _label(self, key: tuple[str, str], kind: str, words: str, anchor: Spot, wishes: Iterable[Spot]) -> str:
+        spare = badge_width(self.station.element[key[1]]) if key[0] == "element" else 0
+        width = text_width(words, FONT)
+        box, leader = place(self.room, anchor, width + spare, LINE_HEIGHT, wishes)
+        self._take(box._replace(left=box.left - 5, right=box.right + 5))
+        self.labels[key] = box
+        if spare:
+            self.badges[key[1]] = box._replace(left=box.left + width + 2)
+        return leader + text(f"name {kind}", Spot(box.left + width / 2, box.centre.y), words)
+
+    def _signal_name(self, signal: Signal) -> str:
+        post, sign = self.plan.posts[signal.port]
+        lamp, half = symbols.lamp(post, sign), text_width(signal.name, FONT) / 2
+        wishes = (lamp.moved(-sign * (half + 23), 0), lamp.moved(-sign * 8, sign * 17))
+        return self._label(("signal", signal.name), "signal-name", signal.name, lamp, wishes)
+
+    def _name(self, element: Element) -> str:
+        centre, direction = along(self.plan.arms[Port(element.name, next(iter(element.ways)))], 0)
+        half = (text_width(element.name, FONT) + badge_width(element)) / 2
+        wishes: Iterable[Spot]
+        if element.kind in ENDS:
+            wishes = [centre.moved(-direction.x * (half + 9), 0)]
+        elif element.kind in JUNCTIONS:
+            shifts = (0, -half / 2, half / 2, -half, half)
+            wishes = [centre.moved(dx, dy) for dx in shifts for dy in (-_BESIDE, _BESIDE)]
+        else:
+            wishes = self._beside(element.name, half, -1)
+        kind = "track-name" if element.kind == "track" else "end-name" if element.kind in ENDS else "point-name"
+        return self._label(("element", element.name), kind, element.name, centre, wishes)
+
+    def _beside(self, name: str, half: float, side: int) -> Iterator[Spot]:
+        """Places along the horizontal part of a plain track, from its middle outwards."""
+        centre = self.centre(name)
+        level = [
+            x for port in self.station.element[name].ways for x, y in self.plan.arms[Port(name, port)] if y == centre.y
+        ]
+        spots = sorted(
+            range(int(min(level) + half) - 2, int(max(level) - half) + 3, 4), key=lambda x: abs(x - centre.x)
+        )
+        for dy in (side * _BESIDE, -side * _BESIDE):
+            yield from (Spot(x, centre.y + dy) for x in chain([centre.x], spots[:60]))
+
+    def _normal_marks(self) -> Iterator[str]:
+        """Mark the normal leg of each point on which it is not the straight way."""
+        for element in self.station.elements:
+            if element.kind == "point":
+                toe, normal = (self.plan.arms[Port(element.name, port)] for port in ("toe", "normal"))
+                back, (at, ahead) = along(toe, 1)[1], along(normal, min(15, length(normal) * 0.6))
+                if back.x * ahead.x + back.y * ahead.y > -0.99:
+                    self.signs.add("normal")
+                    yield symbols.normal_leg(at)
+
+    def _section_names(self) -> Iterator[str]:
+        """A section that bears the name of one of its elements needs no label of its own."""
+        for section in self.station.sections:
+            if section.elements and section.name not in section.elements:
+                spans = {
+                    name: sum(length(self.plan.arms[Port(name, port)]) for port in self.station.element[name].ways)
+                    + 1000 * (self.station.element[name].kind == "track")
+                    for name in section.elements
+                }
+                name, words = max(spans, key=spans.__getitem__), f"[{section.name}]"
+                wishes = self._beside(name, text_width(words, FONT) / 2, 1)
+                self.signs.add("section")
+                yield self._label(("section", section.name), "section-name", words, self.centre(name), wishes)
