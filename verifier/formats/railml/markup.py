@@ -22,6 +22,7 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.:-]{1,4
 _DECLARATION = re.compile(r"\A[\s\ufeff]*+<\?xml\s[^>]*\?>")
 _DOCTYPE = re.compile(r"(?:[\s\ufeff]+|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.DOTALL)
 _DOUBLE = re.compile(r"[-+]?(?:[0-9]{1,12}(?:\.[0-9]{0,40})?|\.[0-9]{1,40})(?:[eE][-+]?[0-9]{1,3})?")
+_OPENING = re.compile(r"<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>|(<)(?!/)", re.DOTALL)
 _XINCLUDE = "{http://www.w3.org/2001/XInclude}include"
 _TOO_DEEP = f"elements are nested deeper than the limit of {MAX_DEPTH}"
 
@@ -123,7 +124,7 @@ def parse(data: bytes, file: str, draft: Draft) -> Node:
         cause = re.sub(r",? line \d+, column \d+$", "", " ".join(str(error.msg).split()))
         message = _TOO_DEEP if "Excessive depth" in cause else f"not well-formed XML: {cause}"
         raise bad_input(Source(file, error.lineno or 1, error.offset or 0), message) from None
-    return _node(root, root.tag.rpartition("}")[0], file, 1)
+    return _node(root, root.tag.rpartition("}")[0], _sources(text, file), 1)
 
 
 def _as_declared(data: bytes, file: str, draft: Draft) -> bytes:
@@ -139,13 +140,23 @@ def _as_declared(data: bytes, file: str, draft: Draft) -> bytes:
     raise bad_input(Source(file, 1), f"the file cannot be read as {name}, which it declares; use --encoding")
 
 
-def _node(element: etree._Element, namespace: str, file: str, depth: int) -> Node:
-    source = Source(file, element.sourceline or 1)  # type: ignore[arg-type]
+def _sources(text: str, file: str) -> Iterator[Source]:
+    """Where each element of a well-formed text begins. The parser gives no columns, and no lines beyond 65,535."""
+    line, line_start, done = 1, 0, 0
+    for start in (found.start() for found in _OPENING.finditer(text) if found[1]):
+        if breaks := text.count("\n", done, start):
+            line, line_start = line + breaks, text.rindex("\n", done, start) + 1
+        done = start
+        yield Source(file, line, start - line_start + 1)
+
+
+def _node(element: etree._Element, namespace: str, sources: Iterator[Source], depth: int) -> Node:
+    source = next(sources)
     if depth > MAX_DEPTH:
         raise bad_input(source, _TOO_DEEP)
     if element.tag == _XINCLUDE:
         raise bad_input(source, "other files are not included; put their content into this one")
     space, _, tag = element.tag.rpartition("}")
-    children = [_node(child, namespace, file, depth + 1) for child in element if isinstance(child.tag, str)]
+    children = [_node(child, namespace, sources, depth + 1) for child in element if isinstance(child.tag, str)]
     attributes = {str(key): str(value) for key, value in element.items()}
     return Node(tag if space == namespace else f"{element.prefix or 'other'}:{tag}", attributes, source, children)
