@@ -24,10 +24,10 @@ def write_ixl(station: Station) -> str:
         if comment.place in ("above", "beside"):
             comments[comment.anchor].append(comment)
     paragraphs = [
+        [comment.text for comment in station.comments if comment.place == "head"],
         [f"format {FORMAT}", *([f"station {quote_text(printable(station.name))}"] if station.name else [])],
         _rules(station.rules),
         [f"assume {quote_text(assumption.text)}" for assumption in station.assumptions],
-        [comment.text for comment in station.comments if comment.place == "head"],
         *(_paragraph(group, comments) for group in _groups(station)),
         [comment.text for comment in station.comments if comment.place == "foot"],
     ]
@@ -35,11 +35,11 @@ def write_ixl(station: Station) -> str:
 
 
 def _groups(station: Station) -> Iterator[list[_Statement]]:
-    yield [(e.source, [_element(e)]) for e in station.elements]
+    yield [(e.source, [element_statement(e)]) for e in station.elements]
     yield [(k.source, [f"link {quote_port(k.one)} -- {quote_port(k.other)}"]) for k in station.links]
     yield [(s.source, [f"section {quote(s.name)} = {quote_names(s.elements)}"]) for s in station.sections]
     yield [(c.source, [f"couple {quote_names((c.one, c.other))}{' opposed' * c.opposed}"]) for c in station.couplings]
-    yield [(s.source, [_signal(s)]) for s in station.signals]
+    yield [(s.source, [signal_statement(s)]) for s in station.signals]
     yield [(r.source, _route(r)) for r in station.routes]
     yield [(o.source, _overlap(o)) for o in station.overlaps]
     yield [(x.source, [f"exclude {quote_names((x.one, x.other))}"]) for x in station.exclusions]
@@ -72,14 +72,14 @@ def _figures(**figures: Number | None) -> list[str]:
     return [f"{key.replace('_', '-')} {show_number(value)}" for key, value in figures.items() if value is not None]
 
 
-def _element(e: Element) -> str:
+def element_statement(e: Element) -> str:
     figures = _figures(length=e.length or None, clearance=e.clearance or None, speed=e.speed, diverging=e.diverging)
     flags = {"single": e.single, "shunt-only": e.shunt_only, "opposing-shunts": e.opposing_shunts, "through": e.through}
     side = [e.side] if e.side else []
     return " ".join([e.kind, quote(e.name), *figures, *side, *(flag for flag, on in flags.items() if on)])
 
 
-def _signal(s: Signal) -> str:
+def signal_statement(s: Signal) -> str:
     figures = _figures(
         setback=s.setback or None,
         overlap=s.overlap,

@@ -80,7 +80,9 @@ def optimise_overlaps(
         situations = Situations(survey, watch)
         designs = {"given": station} if station.overlaps else {}
         designs |= {design: _classic(station, design) for design in ("zone", "directional")}
-        others = {name: assess(design, situations) for name, design in designs.items()}
+        distinct = {design.overlaps: design for design in designs.values()}
+        assessed = {rows: assess(design, situations) for rows, design in distinct.items()}
+        others = {name: assessed[design.overlaps] for name, design in designs.items()}
         rows, optimal, bound = _search(situations, keep_claims, Watch(time_limit, progress))
         if rows is None:
             result, reasons = station if keep_claims else designs["zone"], list[FlankReason]()
