@@ -1,1 +1,104 @@
-"""Proves railway interlocking tables safe, or shows the routes that can collide."""
+"""Proves railway interlocking tables safe, or shows the routes that can collide.
+
+The names in ``__all__`` are the public API, which docs/api.md describes. The modules below this one are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from verifier.support.version import __version__
+
+if TYPE_CHECKING:
+    from verifier.approval.audit import Audit, audit
+    from verifier.approval.certify import certify
+    from verifier.approval.diff import Difference, diff
+    from verifier.approval.gate import Summary, check_all
+    from verifier.approval.waiver_file import Waiver, add_waiver, load_waivers
+    from verifier.approval.waivers import apply_waivers, waiver_for
+    from verifier.formats.files import load, save
+    from verifier.formats.starter import write_starter
+    from verifier.model.findings import Finding, Report
+    from verifier.model.station import Station
+    from verifier.planning.buttons import Placement, place_buttons
+    from verifier.planning.derive import Derivation, derive
+    from verifier.planning.overlaps.optimise import OverlapDesign, optimise_overlaps
+    from verifier.planning.ranking import Ranking, rank_routes
+    from verifier.proof.check import check
+    from verifier.proof.explain import Explanation, explain
+    from verifier.reports.page.page import html_report
+    from verifier.reports.schematic.draw import draw
+    from verifier.reports.views import views
+    from verifier.support.errors import InputError, UndecidedError
+
+__all__ = [
+    "Audit",
+    "Derivation",
+    "Difference",
+    "Explanation",
+    "Finding",
+    "InputError",
+    "OverlapDesign",
+    "Placement",
+    "Ranking",
+    "Report",
+    "Station",
+    "Summary",
+    "UndecidedError",
+    "Waiver",
+    "__version__",
+    "add_waiver",
+    "apply_waivers",
+    "audit",
+    "certify",
+    "check",
+    "check_all",
+    "derive",
+    "diff",
+    "draw",
+    "explain",
+    "html_report",
+    "load",
+    "load_waivers",
+    "optimise_overlaps",
+    "place_buttons",
+    "rank_routes",
+    "save",
+    "views",
+    "waiver_for",
+    "write_starter",
+]
+
+_HOMES = {
+    "formats.files": ("load", "save"),
+    "formats.starter": ("write_starter",),
+    "model.station": ("Station",),
+    "model.findings": ("Finding", "Report"),
+    "support.errors": ("InputError", "UndecidedError"),
+    "proof.check": ("check",),
+    "proof.explain": ("Explanation", "explain"),
+    "planning.derive": ("Derivation", "derive"),
+    "planning.ranking": ("Ranking", "rank_routes"),
+    "planning.buttons": ("Placement", "place_buttons"),
+    "planning.overlaps.optimise": ("OverlapDesign", "optimise_overlaps"),
+    "approval.certify": ("certify",),
+    "approval.audit": ("Audit", "audit"),
+    "approval.diff": ("Difference", "diff"),
+    "approval.gate": ("Summary", "check_all"),
+    "approval.waiver_file": ("Waiver", "add_waiver", "load_waivers"),
+    "approval.waivers": ("apply_waivers", "waiver_for"),
+    "reports.views": ("views",),
+    "reports.schematic.draw": ("draw",),
+    "reports.page.page": ("html_report",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Import a name when it is first used: the libraries behind most of them are slow to import."""
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"verifier.{module}"), name)
+        raise AttributeError(f"module 'verifier' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,31 +1,111 @@
 """``verifier check``."""
 
+import os
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from dataclasses import replace
+from importlib import import_module
 
+from verifier.approval.gate import Outcome, Summary, check_all, strays
+from verifier.approval.waiver_file import Waiver, load_waivers
+from verifier.approval.waivers import apply_waivers
 from verifier.cli import options
-from verifier.cli.output import progress_bar, show, write
+from verifier.cli.output import log, progress_bar, publish, write
+from verifier.model.findings import Report
+from verifier.model.station import Station
 from verifier.proof.check import check
-from verifier.reports.json_report import dumps, report_json
+from verifier.reports.json_report import report_json
+from verifier.reports.summaries import STRICT, fails_strictly, outcome_blocks, summary_blocks, summary_json
 from verifier.reports.text import report_lines
+from verifier.support.errors import InputError, Source, UndecidedError, bad_input
+from verifier.support.files import write_whole
+from verifier.support.watch import Progress
+
+_CI_FORMATS = {"sarif": "sarif", "junit": "junit", "markdown": "pull_request", "github": "github"}
+"""Each is a module of `verifier.reports.ci`, with this function."""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    options.add_files(parser)
-    parser.add_argument("--engine", choices=("sat", "smt", "both"), default="sat", help="default: sat")
-    options.add_format(parser)
-    options.add_time_limit(parser, "give up as undecided after this long")
+    options.add_files(parser, "the files of one station, such as a layout and its table; or folders of stations")
+    options.add_engine(parser)
+    options.add_format(parser, *_CI_FORMATS)
+    options.add_time_limit(parser, "give up on a station as undecided after this long")
     parser.add_argument("--all", action="store_true", help="tell every finding in full, also those with one cause")
     parser.add_argument("--list-needless", action="store_true", help="list the pairs that are needlessly kept apart")
+    parser.add_argument("--report", metavar="OUT.html", help="write the report as a page, with the track schematic")
+    parser.add_argument("--certificate", metavar="DIR", help="if the table is safe, write its proof for `audit`")
+    parser.add_argument("--waivers", metavar="FILE", help="a file of waivers, as `verifier waive` writes it")
+    parser.add_argument("--strict", action="store_true", help="fail on warnings too")
+    parser.add_argument("--each", action="store_true", help="check the station that each file belongs to, apart")
+    parser.add_argument("--jobs", type=options.positive, metavar="N", help="processes for many stations; default: all")
 
 
 def run(args: Namespace) -> int:
-    with progress_bar() as progress:
-        station = options.station_from(args)
-        report = check(
-            station, engine=args.engine, time_limit=args.time_limit, list_needless=args.list_needless, progress=progress
-        )
-    if args.format == "json":
-        write(dumps(report_json(report)))
-    else:
-        show(report_lines(report, args.all))
-    return {"safe": 0, "unsafe": 1}.get(report.verdict, 3)
+    many = args.each or any(map(os.path.isdir, args.files))
+    try:
+        waivers = load_waivers(args.waivers) if args.waivers else ()
+        with progress_bar() as progress:
+            summary = _check_many(args, waivers, progress) if many else _check_one(args, waivers, progress)
+    except InputError as error:
+        if args.format in _CI_FORMATS:
+            _publish(args, Summary((Outcome(tuple(args.files), faults=error.faults),)), many)
+        raise
+    _publish(args, summary, many)
+    for fault in (fault for outcome in summary.outcomes for fault in outcome.faults):
+        log(f"error: {fault}")
+    failed = args.strict and any(map(fails_strictly, summary.outcomes))
+    return max(options.FAILED * failed, *(options.STATUS[outcome.verdict] for outcome in summary.outcomes))
+
+
+def _check_many(args: Namespace, waivers: Sequence[Waiver], progress: Progress | None) -> Summary:
+    if args.report or args.certificate:
+        raise bad_input(Source(), "--report and --certificate are for one station: name its files")
+    return check_all(
+        *args.files,
+        waivers=waivers,
+        engine=args.engine,
+        time_limit=args.time_limit,
+        list_needless=args.list_needless,
+        jobs=args.jobs,
+        progress=progress,
+        **options.reading(args),
+    )
+
+
+def _check_one(args: Namespace, waivers: Sequence[Waiver], progress: Progress | None) -> Summary:
+    options.refuse_overwriting(args.report, args.files)
+    station = options.station_from(args)
+    report = check(
+        station, engine=args.engine, time_limit=args.time_limit, list_needless=args.list_needless, progress=progress
+    )
+    report = apply_waivers(station, report, waivers)
+    notices = [*report.notices, *strays(waivers, {report.title})]
+    notices += [_certify(station, report, args, progress)] if args.certificate else []
+    notices += [STRICT] * (args.strict and fails_strictly(Outcome(station.files, report)))
+    report = replace(report, notices=tuple(notices))
+    if args.report:
+        from verifier.reports.page.page import html_report
+
+        write_whole(args.report, html_report(station, report))
+    return Summary((Outcome(station.files, report),))
+
+
+def _certify(station: Station, report: Report, args: Namespace, progress: Progress | None) -> str:
+    from verifier.approval.certify import certify
+
+    if report.verdict != "safe":
+        return f"no certificate was written to {args.certificate}: only a safe table has one"
+    if not certify(station, args.certificate, time_limit=args.time_limit, progress=progress):
+        raise UndecidedError("internal error: the table was found safe, but its proof could not be written out")
+    return f"the certificate is in {args.certificate}"
+
+
+def _publish(args: Namespace, summary: Summary, many: bool) -> None:
+    if args.format in _CI_FORMATS:
+        render = getattr(import_module(f"verifier.reports.ci.{args.format}"), _CI_FORMATS[args.format])
+        write(render(summary, args.strict))
+    elif many:
+        blocks = [block for outcome in summary.outcomes for block in outcome_blocks(outcome, args.all)]
+        publish(args.format, [*blocks, *summary_blocks(summary, args.strict)], lambda: summary_json(summary))
+    elif report := summary.outcomes[0].report:
+        publish(args.format, report_lines(report, args.all), lambda: report_json(report))

@@ -1,12 +1,15 @@
 """Arguments and exit statuses that several commands share."""
 
 import math
+import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
-from verifier.formats.files import load
+from verifier.formats.files import FORMATS, load
 from verifier.model.station import Station
+from verifier.support.errors import Source, bad_input
 
 DONE, FAILED, BAD_INPUT, UNDECIDED = 0, 1, 2, 3
 STATUS = {"safe": DONE, "waived": DONE, "unsafe": FAILED, "unreadable": BAD_INPUT, "undecided": UNDECIDED}
@@ -70,6 +73,12 @@ def positive(text: str) -> int:
     if not (text.isascii() and text.isdigit() and int(text) > 0):
         raise ArgumentTypeError(f"expected a whole number of 1 or more, not '{text}'")
     return int(text)
+
+
+def refuse_overwriting(output: str | None, files: Sequence[str]) -> None:
+    """For output that is no station, and so must not take the place of one."""
+    if output and (os.path.realpath(output) in map(os.path.realpath, files) or Path(output).suffix.lower() in FORMATS):
+        raise bad_input(Source(output), "this is the name of a station file; choose another for the output")
 
 
 def reading(args: Namespace) -> dict[str, Any]:

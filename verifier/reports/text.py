@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import PurePath
 
-from verifier.model.findings import Detail, Finding, Report
+from verifier.model.findings import Detail, Finding, Report, Scope
 from verifier.model.station import Station
 from verifier.reports.document import Line, Span
 from verifier.reports.groups import Group, grouped
@@ -26,13 +26,17 @@ ENGINES = {"sat": "SAT", "smt": "SMT", "both": "SAT and SMT"}
 
 def report_lines(report: Report, expand: bool = False) -> Iterator[Line]:
     """Findings, then the scope, then the verdict. With `expand`, every finding of a group is told in full."""
-    for group in [Group("", (finding,)) for finding in report.findings] if expand else grouped(report.findings):
-        yield from _group_lines(group)
-        yield ""
+    yield from findings_lines(report.findings, expand)
     for title, items in scope_sections(report):
         yield from section_lines(title, items)
     yield ""
     yield [Span(report.verdict, STYLES[report.verdict]), Span(f": {headline(report)}")]
+
+
+def findings_lines(findings: Sequence[Finding], expand: bool = False) -> Iterator[Line]:
+    for group in [Group("", (finding,)) for finding in findings] if expand else grouped(findings):
+        yield from _group_lines(group)
+        yield ""
 
 
 def section_lines(title: str, items: Sequence[str]) -> list[Line]:
@@ -48,16 +52,18 @@ def reading_lines(station: Station) -> list[Line]:
 
 def scope_sections(report: Report) -> list[tuple[str, tuple[str, ...]]]:
     """What every form of a report says beside its findings."""
-    scope = report.scope
-    sections = [
-        ("Not finished", report.undecided),
-        (f"Proved, with {ENGINES[report.engine]}", scope.proved),
+    reach = reach_sections(report.scope, f"Proved, with {ENGINES[report.engine]}")
+    sections = [("Not finished", report.undecided), *reach, ("Notices", report.notices)]
+    return [(title, items) for title, items in sections if items]
+
+
+def reach_sections(scope: Scope, proved: str) -> list[tuple[str, tuple[str, ...]]]:
+    return [
+        (proved, scope.proved),
         ("Rules", (", ".join(scope.rules),)),
         ("Not checked", scope.not_checked),
         ("Assumed", scope.assumptions),
-        ("Notices", report.notices),
     ]
-    return [(title, items) for title, items in sections if items]
 
 
 def headline(report: Report) -> str:

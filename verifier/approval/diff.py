@@ -1,0 +1,154 @@
+"""What has changed in meaning between two versions of a station."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from verifier.approval.meaning import identity_of, station_facts
+from verifier.model.choices import choices
+from verifier.model.findings import Finding, Report
+from verifier.model.rules import Level
+from verifier.model.station import Station
+from verifier.model.table import Mode
+from verifier.proof.apart import kept_apart
+from verifier.proof.check import check
+from verifier.proof.plain import movements
+from verifier.support.numbers import show_metres
+from verifier.support.watch import Progress, Watch, collector_paused
+from verifier.track.survey import Survey
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """One route, overlap row, rule or part of the layout that differs."""
+
+    kind: str
+    """Such as ``route``, ``overlap``, ``exclude``, ``element``, ``signal``, ``link`` or ``rule``."""
+    name: str
+    change: Literal["added", "removed", "changed"]
+    added: tuple[str, ...]
+    """Entries, such as ``claim T1``, that only the new version has."""
+    removed: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Difference:
+    """The result of `diff`. Pairs are of routes that both versions have, each with the mode in which it differs."""
+
+    changes: tuple[Change, ...]
+    weakened: tuple[str, ...]
+    """Where the new version asks less of the proof."""
+    newly_together: tuple[tuple[str, str, Mode], ...]
+    no_longer_together: tuple[tuple[str, str, Mode], ...]
+    new_findings: tuple[Finding, ...]
+    closed_findings: tuple[Finding, ...]
+    old_report: Report | None
+    """None for a layout without a table."""
+    new_report: Report | None
+
+    @property
+    def worse(self) -> bool:
+        """There is a new error, a weaker rule, or no table any more."""
+        lost = self.old_report is not None and self.new_report is None
+        return lost or bool(self.weakened) or any(finding.severity == "error" for finding in self.new_findings)
+
+
+def diff(old: Station, new: Station, *, progress: Progress | None = None) -> Difference:
+    """Compare two versions of a station, and check both. The order of statements and entries makes no difference.
+
+    Raises:
+        InputError: An overrun enters an element that has no length.
+    """
+    with collector_paused():
+        reports = [check(station, progress=progress) if station.routes else None for station in (old, new)]
+        before, after = ({(identity_of(f), f.severity): f for f in _findings(report)} for report in reports)
+        gained, lost = _pairs(Survey(old), Survey(new), Watch(progress=progress))
+    return Difference(
+        changes=tuple(_changes(old, new)),
+        weakened=tuple(_weakened(old, new)),
+        newly_together=gained,
+        no_longer_together=lost,
+        new_findings=tuple(finding for key, finding in after.items() if key not in before),
+        closed_findings=tuple(finding for key, finding in before.items() if key not in after),
+        old_report=reports[0],
+        new_report=reports[1],
+    )
+
+
+def _findings(report: Report | None) -> tuple[Finding, ...]:
+    """The note that counts needless exclusions is left out, since the pairs say more."""
+    return (*report.of("error"), *report.of("warning")) if report else ()
+
+
+def _levels(station: Station) -> dict[str, Level]:
+    rules = station.rules
+    return {
+        "flank": rules.flank,
+        "flank shunt": rules.flank_level(shunt=True),
+        "detection": rules.detection,
+        "detection shunt": rules.detection_level(shunt=True),
+        "detection overlap": rules.detection_overlap,
+    }
+
+
+def _changes(old: Station, new: Station) -> Iterator[Change]:
+    before, after = (
+        {("rule", rule.key): frozenset([str(rule)]) for rule in station.rules.spelled()}
+        | {("rule", key): frozenset([f"{key} {level}"]) for key, level in _levels(station).items()}
+        | station_facts(station)
+        for station in (old, new)
+    )
+    kinds = list(dict.fromkeys(kind for kind, _ in (*after, *before)))
+    for key in sorted(before.keys() | after.keys(), key=lambda key: (kinds.index(key[0]), key[1])):
+        was, now = before.get(key), after.get(key)
+        if was != now:
+            added, removed = (now or frozenset()) - (was or set()), (was or frozenset()) - (now or set())
+            change: Literal["added", "removed", "changed"] = "added" if was is None else "changed"
+            yield Change(*key, "removed" if now is None else change, tuple(sorted(added)), tuple(sorted(removed)))
+
+
+def _weakened(old: Station, new: Station) -> Iterator[str]:
+    strictest_first = get_args(Level)
+    for (key, was), now in zip(_levels(old).items(), _levels(new).values(), strict=True):
+        if strictest_first.index(now) > strictest_first.index(was):
+            yield f"{key}: {was} becomes {now}"
+    if (old.rules.conflicts, new.rules.conflicts) == ("complete", "partial"):
+        yield "conflicts: complete becomes partial"
+    for key in ("overlap", "overlap_long", "overlap_shunt"):
+        length, left = getattr(old.rules, key), getattr(new.rules, key)
+        if length is not None and (left is None or left < length):
+            yield f"{key.replace('_', ' ')}: {show_metres(length)} becomes {'none' if left is None else show_metres(left)}"
+    for name in sorted(old.signal.keys() & new.signal.keys()):
+        for key, shunt, own in (("overlap", False, "overlap"), ("overlap shunt", True, "shunt_overlap")):
+            length, left = (each.rules.overlap_at(each.signal[name], shunt, "short") for each in (old, new))
+            if left < length and any(getattr(each.signal[name], own) is not None for each in (old, new)):
+                yield f"{key} at {name}: {show_metres(length)} becomes {show_metres(left)}"
+    for name in sorted(old.element.keys() & new.element.keys()):
+        if new.element[name].opposing_shunts > old.element[name].opposing_shunts:
+            yield f"track {name} now allows opposing shunts"
+
+
+_Pairs = tuple[tuple[str, str, Mode], ...]
+
+
+def _pairs(old: Survey, new: Survey, watch: Watch) -> tuple[_Pairs, _Pairs]:
+    """A version without a long mode has its short one in poor visibility too."""
+    common = old.paths.keys() & new.paths.keys()
+    gained: list[tuple[str, str, Mode]] = []
+    lost: list[tuple[str, str, Mode]] = []
+    for mode in max(old.station.rules.modes, new.station.rules.modes):
+        before, after = (
+            _never_together(survey, mode if mode in survey.station.rules.modes else "short", common, watch)
+            for survey in (old, new)
+        )
+        gained += [(one, other, mode) for one, other in sorted(before - after)]
+        lost += [(one, other, mode) for one, other in sorted(after - before)]
+    return tuple(gained), tuple(lost)
+
+
+def _never_together(survey: Survey, mode: Mode, names: set[str], watch: Watch) -> set[tuple[str, str]]:
+    pairs = [pair for pair, reason in kept_apart(survey, mode, watch).items() if reason.always]
+    for route in survey.routes:
+        if not any(any(choices(survey.station, each.rows, least=True)) for each in movements(survey, route, mode)):
+            pairs += [(route.name, other) for other in names - {route.name}]
+    return {(min(pair), max(pair)) for pair in pairs if names.issuperset(pair)}

@@ -1,0 +1,86 @@
+"""Finds the stations in folders."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from verifier.formats.files import FORMATS
+from verifier.support.errors import Fault, Source
+
+_PARTS = ("layout", "table")
+_MARKS = {".xml": b"railml", ".yml": b"interlocking-table", ".yaml": b"interlocking-table"}
+"""Files with these endings are often something else, and count only if they have the mark near their beginning."""
+
+
+@dataclass
+class Found:
+    stations: list[tuple[str, ...]] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+    """What is no station file, or is not looked into."""
+    faults: list[Fault] = field(default_factory=list)
+    """Folders that cannot be read, or hold no station."""
+
+
+def find_stations(paths: Iterable[str]) -> Found:
+    """Those in the folders, at any depth, and those that the files belong to.
+
+    Files of one folder are one station if their names differ only in the ending and in ``.layout`` or ``.table``.
+    """
+    found = Found()
+    for path in paths:
+        if os.path.isdir(path):
+            before = len(found.stations)
+            _walk(path, found)
+            if len(found.stations) == before:
+                found.faults.append(Fault(Source(path), "there is no station in this folder"))
+        else:
+            folder, name = os.path.split(path)
+            names = os.listdir(folder or ".") if os.access(folder or ".", os.R_OK) and os.path.isfile(path) else []
+            groups = _stations_in(folder, sorted(names), Found())
+            found.stations.append(next((files for files in groups if os.path.join(folder, name) in files), (path,)))
+    found.stations = list(dict.fromkeys(found.stations))
+    return found
+
+
+def _walk(top: str, found: Found) -> None:
+    def unreadable(error: OSError) -> None:
+        found.faults.append(Fault(Source(error.filename), f"cannot be read: {error.strerror}"))
+
+    seen = set()
+    for folder, folders, names in os.walk(top, onerror=unreadable, followlinks=True):
+        if (real := os.path.realpath(folder)) in seen:
+            folders.clear()
+            continue
+        seen.add(real)
+        found.skipped += [os.path.join(folder, name, "") for name in sorted(folders) if name.startswith(".")]
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        found.stations += _stations_in(folder, sorted(names), found)
+
+
+def _stations_in(folder: str, names: list[str], found: Found) -> list[tuple[str, ...]]:
+    groups: defaultdict[str, list[str]] = defaultdict(list)
+    layouts = [Path(name).stem for name in names if name.lower().endswith(".bahn")]
+    for name in names:
+        file, ending, stem = os.path.join(folder, name), Path(name).suffix.lower(), Path(name).stem
+        if name.startswith((".", "~$")) or ending not in FORMATS or not _has_mark(file, ending):
+            found.skipped.append(file)
+            continue
+        if ending in (".yml", ".yaml") and len(layouts) == 1:
+            stem = layouts[0]
+        base, _, part = stem.rpartition(".")
+        groups[base if part.lower() in _PARTS else stem].append(file)
+    return [tuple(files) for files in groups.values()]
+
+
+def _has_mark(file: str, ending: str) -> bool:
+    """A file that cannot be read, or is blank, counts: checking it then says what is wrong."""
+    if ending not in _MARKS:
+        return True
+    try:
+        with open(file, "rb") as stream:
+            head = stream.read(2**16).replace(b"\0", b"").lower()
+    except OSError:
+        return True
+    return _MARKS[ending] in head or not head.strip()

@@ -1,0 +1,71 @@
+"""What a station says, as sets of facts in which order and spelling play no part."""
+
+from collections import defaultdict
+
+from verifier.formats.ixl.writer import element_statement, signal_statement
+from verifier.model.findings import Finding
+from verifier.model.names import quote, quote_names, quote_port, quote_settings
+from verifier.model.station import Station
+from verifier.model.table import NAME_CLAUSES, SETTING_CLAUSES, Entries, Overlap, Route
+
+Facts = dict[tuple[str, str], frozenset[str]]
+"""By the kind and the name of what they are about."""
+
+_UNORDERED = ("collision", "missing-conflict", "needless-exclusion")
+
+
+def identity(rule: str, routes: tuple[str, ...], mode: str | None, subject: str) -> tuple[object, ...]:
+    """What makes a finding the same one in two versions of a station."""
+    return rule, tuple(sorted(routes)) if rule in _UNORDERED else routes, mode, subject
+
+
+def identity_of(finding: Finding) -> tuple[object, ...]:
+    return identity(finding.rule, finding.routes, finding.mode, finding.subject)
+
+
+def entry_facts(entries: Entries) -> set[str]:
+    facts = {f"{clause} {quote(name)}" for clause, field in NAME_CLAUSES.items() for name in getattr(entries, field)}
+    for clause, field in SETTING_CLAUSES.items():
+        facts.update(f"{clause} {quote_settings([setting])}" for setting in getattr(entries, field))
+    for setting, block in entries.transfers:
+        facts.add(f"flank {quote_settings([setting])} else {{ {'; '.join(sorted(entry_facts(block)))} }}")
+    return facts
+
+
+def row_facts(row: Route | Overlap) -> frozenset[str]:
+    if isinstance(row, Route):
+        head = [f"from {quote(row.start)}", f"to {quote(row.end)}", *["shunt"] * row.shunt]
+    else:
+        head = [f"at {quote(row.signal)}", *[row.kind] * (row.kind != "train"), *["fixed"] * row.fixed]
+        head += [f"for {quote(name)}" for name in row.routes]
+    return frozenset(entry_facts(row.entries).union(head))
+
+
+def station_facts(station: Station) -> Facts:
+    """Everything but the rules."""
+    facts: Facts = {("station", ""): frozenset([quote(station.name)] if station.name else [])}
+    facts |= {("route", route.name): row_facts(route) for route in station.routes}
+    facts |= {("overlap", row.name): row_facts(row) for row in station.overlaps}
+    facts |= {("element", e.name): frozenset([element_statement(e)]) for e in station.elements}
+    facts |= {("signal", signal.name): frozenset([signal_statement(signal)]) for signal in station.signals}
+    for section in station.sections:
+        if section.elements != (section.name,):
+            facts["section", section.name] = frozenset(map(quote, section.elements))
+    for primary in station.primaries:
+        name = f"from {quote(primary.start)} to {quote(primary.end)}{' shunt' * primary.shunt}"
+        facts["primary", name] = frozenset(f"via {quote_settings([setting])}" for setting in primary.via)
+    bare = [("exclude", quote_names(sorted((x.one, x.other)))) for x in station.exclusions]
+    bare += [("link", " -- ".join(sorted(map(quote_port, (k.one, k.other))))) for k in station.links]
+    for button in station.buttons:
+        place = " -- ".join(sorted(map(quote_port, (button.one, button.other))))
+        bare.append(("button", place + " forbidden" * button.forbidden))
+    bare += [("assumption", assumption.text) for assumption in station.assumptions]
+    return facts | dict.fromkeys([*bare, *[("couple", machine) for machine in _machines(station)]], frozenset())
+
+
+def _machines(station: Station) -> list[str]:
+    """Each machine that moves several points, by the positions that go together."""
+    together = defaultdict(list)
+    for setting, lie in sorted(station.lie.items()):
+        together[lie].append(setting)
+    return [quote_settings(own) for lie, own in together.items() if len(own) > 1 and own < together[-lie]]

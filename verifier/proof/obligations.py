@@ -1,0 +1,29 @@
+"""The theorem for one station as formulas that must each be unsatisfiable. Imports no solver."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from verifier.proof.batches import batches
+from verifier.proof.encoding import Clause, Formula
+from verifier.support.watch import Watch
+from verifier.track.survey import Survey
+
+
+class Obligation(NamedTuple):
+    """A model of `clauses` would be a collision of two routes of one batch."""
+
+    name: str
+    clauses: list[Clause]
+
+    def dimacs(self) -> str:
+        variables = max((abs(literal) for clause in self.clauses for literal in clause), default=0)
+        lines = [" ".join([*map(str, clause), "0\n"]) for clause in self.clauses]
+        return f"p cnf {variables} {len(lines)}\n" + "".join(lines)
+
+
+def obligations(survey: Survey, watch: Watch, stage: str) -> Iterator[Obligation]:
+    """The same for the same station, in every run. Stored certificates rest on that."""
+    numbered = [pair for mode in survey.station.rules.modes for pair in enumerate(batches(survey, mode), 1)]
+    for number, batch in watch.each(stage, numbered):
+        formula = Formula(survey, batch)
+        yield Obligation(f"{batch.mode}-{number:04}", [*formula.clauses, formula.danger])

@@ -1,0 +1,53 @@
+"""Everything that a check has to say of a station as one flat list, from which each CI format is made."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from verifier.approval.gate import Outcome
+from verifier.model.findings import RULES, Finding, Severity
+from verifier.reports.text import headline, scope_sections
+from verifier.support.errors import Source, printable
+
+KINDS = RULES | {
+    "bad-input": "A file cannot be used, so nothing is proved of its station.",
+    "undecided": "The check was not finished, so the station is not proved safe.",
+}
+
+
+class Item(NamedTuple):
+    rule: str
+    severity: Severity
+    source: Source
+    lines: tuple[str, ...]
+    """The message, and then its details. None has a control character."""
+    finding: Finding | None = None
+
+    @property
+    def waiver(self) -> str | None:
+        return self.finding.waiver if self.finding else None
+
+    def fails(self, strict: bool) -> bool:
+        return self.waiver is None and (self.severity == "error" or (strict and self.severity == "warning"))
+
+
+def items_of(outcome: Outcome) -> Iterator[Item]:
+    whole = Source(outcome.files[0] if outcome.files else "")
+    for fault in outcome.faults:
+        yield Item("undecided" if outcome.crashed else "bad-input", "error", fault.source, (printable(fault.message),))
+    for reason in outcome.report.undecided if outcome.report else ():
+        yield Item("undecided", "error", whole, (printable(reason),))
+    for finding in outcome.report.findings if outcome.report else ():
+        lines = [finding.message, *(f"{d.source}: {d.text}" if d.source.file else d.text for d in finding.details)]
+        lines += [f"in {finding.source.cell}"] * bool(finding.source.cell) + [f"fix: {finding.fix}"] * bool(finding.fix)
+        lines += [f"waived: {finding.waiver}"] * (finding.waiver is not None)
+        source = finding.source if finding.source.file else whole
+        yield Item(finding.rule, finding.severity, source, tuple(map(printable, lines)), finding)
+
+
+def verdict_line(outcome: Outcome) -> str:
+    return printable(f"{outcome.verdict}: {headline(outcome.report) if outcome.report else ', '.join(outcome.files)}")
+
+
+def scope_lines(outcome: Outcome) -> list[str]:
+    sections = scope_sections(outcome.report) if outcome.report else []
+    return [printable(f"{title}: {item}") for title, items in sections for item in items]
