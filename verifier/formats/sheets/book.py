@@ -6,6 +6,7 @@ from functools import partial
 
 from verifier.formats.draft import Draft
 from verifier.formats.sheets import schema
+from verifier.formats.sheets.columns import MAX_FAULTS
 from verifier.formats.sheets.grid import Row, Sheet, shortened
 from verifier.formats.sheets.known import Known
 from verifier.formats.sheets.mapping import Mapping
@@ -53,6 +54,8 @@ def _each(steps: Iterable[Callable[[], None]]) -> None:
             step()
         except InputError as error:
             faults += error.faults
+            if len(faults) >= MAX_FAULTS:
+                break
     if faults:
         raise InputError(faults)
 

@@ -65,6 +65,7 @@ class _Finder:
         self.unread: dict[Cell, None] = {}
 
     def columns(self) -> dict[int, Column]:
+        self.refuse_third_row()
         filled: dict[int, Cell] = {}
         for row in reversed(self.table.rows):
             filled.update(row.cells)
@@ -84,6 +85,14 @@ class _Finder:
             raise InputError(faults)
         self.report()
         return columns
+
+    def refuse_third_row(self) -> None:
+        """A heading that stands too high must not pass for a title, since it changes what its columns mean."""
+        for cell in (cell for row in self.table.titles for cell in row.distinct):
+            text = fold(self.mapping.heading(cell.text))
+            if cell.column > max(self.table.needed) and "lock" in self.fields and _GROUPING.match(text):
+                message = f"{shortened(cell.text)} stands too far above the headings, which may be two rows high"
+                raise self.sheet.error(cell, message)
 
     def column(self, index: int, heading: _Heading, used: bool) -> Column | None:
         cell, group = heading.cell, heading.group
@@ -123,10 +132,15 @@ class _Finder:
             if column := self.named(text, cell):
                 return column
         column, meant = self.alone(cell), self.fields.get(fold(above))
-        if column is None or column.field.form != "clause" or column.field is meant:
+        if column is None or column.field is meant:
             return column
-        if _GROUPING.search(fold(above)) or (heading.certain and meant and meant.form == "clause"):
-            return None  # the group changes what the column means, and it is not clear how
+        is_group = meant.form == "clause" if meant else group.merged and group.column > min(self.table.needed)
+        if column.field.form == "clause" and (_GROUPING.search(fold(above)) or (heading.certain and is_group)):
+            raise self.sheet.error(
+                cell,
+                f"it is not clear what {shortened(cell.text)} means under {shortened(group.text)}; map "
+                f"{shortened(heading.text)} under [headings] in a --mapping file",
+            )
         if not meant:
             self.unread[group] = None
         return column

@@ -33,8 +33,10 @@ _ORDER = (
 _ALWAYS = ("Kind", "Lock", "Flank", "Claim", "Stop")
 _MARKS = {"normal": "N", "reverse": "R", "on": "on", "off": "off"}
 _RESERVED = {*TELLING, *schema.ROUTES.by_heading, *schema.OVERLAPS.by_heading, fold(schema.FORMAT_KEY)}
-_PIECE = re.compile(r'.{1,1200}\Z|.{1,1200}(?<=\S)(?= [\w"])|.+?(?:(?<=\S)(?= [\w"])|\Z)', re.DOTALL)
-"""As much of a text as a printed row can show."""
+_SHOWN = 800
+"""The most characters of one cell that a printed row can show."""
+_BREAK = r'(?:(?<=\S)(?= [\w"])|\Z)'
+_PIECE = re.compile(rf".{{1,{_SHOWN}}}{_BREAK}|.+?{_BREAK}", re.DOTALL)
 _COMMON = Mapping()
 
 
@@ -75,12 +77,9 @@ def _name(name: str) -> str:
 def _text(text: str) -> str:
     """In quotes unless it plainly is a text, which no spreadsheet takes for a formula or a number."""
     text = "\n".join(map(printable, text.split("\n")))
-    is_words = text[:1].isalpha() and text == " ".join(text.split()) and not text.endswith(schema.CONTINUED)
-    return (
-        text
-        if is_words and _name(text.split()[0].rstrip(",:"))[0] != '"' and fold(text) not in _RESERVED
-        else quote_text(text)
-    )
+    starts_well = text[:1].isalpha() and survives(text.split()[0].rstrip(",:"))
+    bare = starts_well and text == " ".join(text.split()) and fold(text) not in _RESERVED
+    return text if bare else quote_text(text)
 
 
 def _port(port: Port) -> str:
@@ -171,7 +170,9 @@ def _mark(row: dict[Field | str, Value], entries: Entries, points: dict[str, int
 
 def _cut(line: Line) -> Iterator[Line]:
     """The row, followed by as many more as its longest cell needs."""
-    long = {column: value for column, value in line.items() if column and isinstance(value, str) and len(value) > 1200}
+    long = {
+        column: value for column, value in line.items() if column and isinstance(value, str) and len(value) > _SHOWN
+    }
     pieces = {column: [piece.lstrip(" ") for piece in _PIECE.findall(text)] for column, text in long.items()}
     lines = [line | {column: parts[0] for column, parts in pieces.items()}]
     for number in range(1, max(map(len, pieces.values()), default=1)):

@@ -68,7 +68,8 @@ class TableReader:
         """Shunting routes that are known as such only by their title must not be proved as train routes."""
         keys = {column.field.key for column in self.columns.values()}
         if self.table.schema in (schema.ROUTES, schema.OVERLAPS) and not keys & {"shunt", "kind"}:
-            for text in (self.sheet.name, *(text for row in self.table.titles for text in row.texts)):
+            above = [*self.table.titles, *filter(None, [self.table.upper])]
+            for text in (self.sheet.name, *(text for row in above for text in row.texts)):
                 if "shunt" in text.casefold():
                     message = f"{shortened(text)} speaks of shunting; add a column Kind with train or shunt in each row"
                     raise self.sheet.error(self.table.header.first, message)
@@ -156,7 +157,7 @@ class TableReader:
             case "number":
                 return values.number(cell, field.unit)
             case "flag":
-                return values.word(cell, ("yes", "none")) == "yes"
+                return values.flag(cell)
             case "word":
                 return field.words[values.word(cell, field.words)]
         items = tuple(read_list(values, cell, field))

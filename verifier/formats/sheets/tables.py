@@ -114,7 +114,7 @@ def whole_rows(table: Table, read: Collection[int]) -> Iterator[tuple[Row, int]]
     for whole in table.rows:
         row = Row(whole.number, {column: cell for column, cell in whole.cells.items() if column in read})
         if not row.cells:
-            row = whole  # so that it is reported as incomplete
+            continue
         if lines and row.first.text.endswith(CONTINUED):
             if row.first.text != lines[0].first.text + CONTINUED:
                 raise table.sheet.error(

@@ -95,6 +95,10 @@ class Values:
             hint = "; the spreadsheet has turned it into a date" * (was_converted(text) == "date")
             raise self.sheet.error(cell, f"{error}{hint}") from None
 
+    def flag(self, cell: Cell) -> bool:
+        is_no = cell.text.casefold() == "n" and not self.mapping.own(cell.text)  # which elsewhere is normal
+        return not is_no and self.word(cell, ("yes", "none")) == "yes"
+
     def word(self, cell: Cell, words: Iterable[str]) -> str:
         """The one of `words` that the cell means."""
         words = list(words)

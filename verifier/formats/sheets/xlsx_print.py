@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 import zipfile
 from datetime import datetime
 from typing import Any
@@ -22,7 +23,9 @@ from verifier.support.numbers import show_number
 
 _UPRIGHT, _ACROSS = 100, 190
 """The characters that fit across A4 paper, upright and on its side, when it is scaled down no more than is legible."""
-_WIDEST, _WIDEST_SETTING = 44, 90
+_WRAP_AT, _WRAP_SETTINGS_AT = (44, 38, 32, 26), 80
+_LETTERS_PER_UNIT = 1.1  # the unit of a column's width is a digit of a larger font
+_LINE_HEIGHT, _MAX_HEIGHT = 12, 409  # points
 _MOMENT = datetime(2000, 1, 1)  # in place of the time of writing, so that the same station gives the same file
 
 
@@ -70,8 +73,23 @@ def _widths(page: Page) -> list[int]:
     for line in page.lines:
         for column, value in line.items():
             longest[column] = max(longest[column], len(value if isinstance(value, str) else show_number(value)))
-    widest = _WIDEST_SETTING if page.title == STATION.title else _WIDEST
-    return [4 if column in page.matrix else min(max(size + 2, 8), widest) for column, size in enumerate(longest)]
+    options = [
+        [4 if column in page.matrix else min(max(size + 2, 7), widest) for column, size in enumerate(longest)]
+        for widest in ((_WRAP_SETTINGS_AT,) if page.title == STATION.title else _WRAP_AT)
+    ]
+    return min(options, key=_pages_across)
+
+
+def _pages_across(widths: list[int]) -> int:
+    return math.ceil(sum(widths) / _ACROSS)
+
+
+def _lines(value: Value, width: int) -> int:
+    """How many lines a cell takes. Not every spreadsheet works that out for itself."""
+    letters = int(width * _LETTERS_PER_UNIT)
+    if not isinstance(value, str) or (len(value) <= letters and "\n" not in value):
+        return 1
+    return sum(len(textwrap.wrap(line, letters)) or 1 for line in value.split("\n"))
 
 
 def _set_up(sheet: Any, page: Page, title: str, widths: list[int]) -> None:
@@ -87,7 +105,7 @@ def _set_up(sheet: Any, page: Page, title: str, widths: list[int]) -> None:
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.page_setup.paperSize = 9  # A4
     sheet.page_setup.orientation = "landscape" if sum(widths) > _UPRIGHT else "portrait"
-    sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = math.ceil(sum(widths) / _ACROSS), 0
+    sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = _pages_across(widths), 0
     sheet.page_setup.pageOrder = "overThenDown"
     sheet.page_margins = PageMargins(left=0.5, right=0.5, top=0.8, bottom=0.8, header=0.4, footer=0.4)
     sheet.oddHeader.left.text = printable(title)[:100].replace("&", "&&")
@@ -99,10 +117,12 @@ def _set_up(sheet: Any, page: Page, title: str, widths: list[int]) -> None:
 def _fill(sheet: Any, page: Page, widths: list[int]) -> None:
     longest = max((len(page.headings[column]) for column in page.matrix), default=0)
     point = "Table point turned" if longest > 3 else "Table point"
-    if longest > 3:
-        sheet.row_dimensions[1].height = min(6 * longest + 8, 200)
+    wrapped = max(_lines(text, widths[i]) for i, text in enumerate(page.headings) if i not in page.matrix)
+    sheet.row_dimensions[1].height = max(wrapped * _LINE_HEIGHT + 4, min(5 * longest + 8, 200) * (longest > 3))
     sheet.append([_cell(sheet, h, point if i in page.matrix else "Table heading") for i, h in enumerate(page.headings)])
-    for line in page.lines:
+    for number, line in enumerate(page.lines, 2):
+        if (wrapped := max(_lines(value, widths[i]) for i, value in line.items() if i not in page.matrix)) > 1:
+            sheet.row_dimensions[number].height = min(wrapped * _LINE_HEIGHT + 4, _MAX_HEIGHT)
         text = "Table comment" if page.title == STATION.title and line[0] in COMMENT_KEYS.values() else "Table text"
         cells: list[Any] = [None] * (max(line) + 1)
         for column, value in line.items():

@@ -17,7 +17,7 @@ from verifier.reports.text import headline, scope_sections
 from verifier.support.version import __version__
 
 _VERDICTS: dict[Verdict, tuple[str, str]] = {
-    "safe": ("✔", 'This holds only within the <a href="#scope">scope</a> below.'),
+    "safe": ("✔", 'The verdict holds only within the <a href="#scope">scope</a>.'),
     "unsafe": ("✖", 'The <a href="#scope">scope</a> says what else was checked.'),
     "undecided": ("?", "Nothing here shows that the table is safe."),
     "waived": ("▲", "The table is not proved safe: it has errors, and each of them is waived."),

@@ -22,7 +22,7 @@ class _Attempt(NamedTuple):
     ranks: dict[Node, float]
     yielding: dict[Edge, float]
     stacking: Stacking
-    cost: tuple[int, float]
+    cost: tuple[int, int, float]
 
 
 def arrange(station: Station, runs: Sequence[Run]) -> list[Event]:
@@ -66,7 +66,7 @@ def _attempt(graph: Graph, ranks: dict[Node, float], yielding: dict[Edge, float]
     stacking = stack(graph, nodes, yielding)
     faults = 3 * len(stacking.crossed) + stacking.wrong_hand + 2 * sum(node.is_turn for node in graph.nodes)
     length = sum(ranks[edge.east] - ranks[edge.west] for edge in graph.edges if not edge.is_stub)
-    return _Attempt(graph, ranks, yielding, stacking, (faults, length))
+    return _Attempt(graph, ranks, yielding, stacking, (faults, stacking.enclosed, length))
 
 
 def _improve(best: _Attempt, tries: int, random: Random) -> _Attempt:

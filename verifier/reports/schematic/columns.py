@@ -47,8 +47,9 @@ def columns(events: Sequence[Event], levels: Levels, contents: Mapping[Edge, flo
             for level in range(TRACK_GAP) if edge not in levels.diagonals else ():
                 stretches[levels.of[edge] + level].append(edge)
         for side in (node.ins, node.outs) if node.is_cross else ():
-            if levels.diagonals.issuperset(side):  # the points of a scissors crossover stand one above the other
-                spacing.pull(number[side[0].beyond(node)], number[side[1].beyond(node)], 20)
+            upper, lower = (edge.beyond(node) for edge in side)
+            if levels.diagonals.issuperset(side) and levels.of[lower] - levels.of[upper] == TRACK_GAP:
+                spacing.pull(number[upper], number[lower], 20)  # the points of a scissors stand one above the other
     for level, row in figures.items():
         for (west, _, right), (east, left, _) in pairwise(row):
             if not any(edge.east is east and levels.of[edge] == level for edge in west.outs):

@@ -6,10 +6,14 @@ contradict each other, there is a flyover.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from verifier.reports.schematic.graph import Edge, Event, Graph, Node
 from verifier.reports.schematic.parity import YES, Parity
+
+_SIGHT = 40
+"""How many nodes beyond a boundary are looked at."""
 
 
 class Stacking(NamedTuple):
@@ -19,6 +23,8 @@ class Stacking(NamedTuple):
     crossed: list[tuple[Edge, Edge]]
     wrong_hand: int
     """How many points are not drawn on the side that the layout gives."""
+    enclosed: int
+    """How many boundaries are drawn where their line could not run on."""
 
 
 def stack(graph: Graph, nodes: Sequence[Node], yielding: Mapping[Edge, float]) -> Stacking:
@@ -40,7 +46,10 @@ class _Stacker:
         for _, one, other in sorted(self.passings()):
             self.parity.tie(one, other)
         self.wrong_hand = sum(not self.parity.tie(literal, YES) for literal in self.hands())
-        for one, other in self.habits():
+        for one, other in self.crossovers():
+            self.parity.tie(one, other)
+        self.enclosed = sum(not all(self.parity.tie(*tie) for tie in ties) for ties in self.open_lines())
+        for one, other in self.ladders():
             self.parity.tie(one, other)
 
     def above(self, one: Edge, other: Edge) -> int:
@@ -77,13 +86,25 @@ class _Stacker:
                 up = (node.element.side == "left") == (legs is node.outs)
                 yield self.above(reverse, normal) if up else self.above(normal, reverse)
 
-    def habits(self) -> Iterator[tuple[int, int]]:
-        """A crossover keeps its slope, and the points of a ladder all turn off to one side."""
+    def crossovers(self) -> Iterator[tuple[int, int]]:
+        """A crossover keeps its slope."""
         for edge in self.graph.edges:
             if edge.west_port == edge.east_port == "reverse" and not edge.run.furnished:
                 west, east = edge.beside(edge.west), edge.beside(edge.east)
                 if west and east:
                     yield self.above(edge, west), -self.above(edge, east)
+
+    def open_lines(self) -> Iterator[Iterator[tuple[int, int]]]:
+        """For each boundary, what lets its line run on, past the nodes beyond it, and out of the drawing."""
+        for index, node in enumerate(self.nodes):
+            if node.element and node.element.kind == "boundary":
+                (line,) = node.ins + node.outs
+                beyond = self.nodes[index + 1 : index + _SIGHT] if node.ins else self.nodes[:index][:-_SIGHT:-1]
+                sides = (pair for other in beyond for pair in pairwise(other.ins + other.outs))
+                yield ((self.above(line, one), self.above(line, other)) for one, other in sides)
+
+    def ladders(self) -> Iterator[tuple[int, int]]:
+        """The points of a ladder all turn off to one side."""
         for edge in self.graph.edges:
             for near, far, legs in ((edge.west, edge.east, edge.east.outs), (edge.east, edge.west, edge.west.ins)):
                 if edge.port_at(far) == "toe" and (beside := edge.beside(near)):
@@ -109,7 +130,7 @@ class _Stacker:
             outs = self.leaving(node, ins)
             active[at:at] = outs
             events.append(Event(node, at, ins, outs))
-        return Stacking(events, crossed, self.wrong_hand)
+        return Stacking(events, crossed, self.wrong_hand, self.enclosed)
 
     def leaving(self, node: Node, ins: tuple[Edge, ...]) -> tuple[Edge, ...]:
         if len(node.outs) < 2:

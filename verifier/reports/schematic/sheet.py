@@ -33,7 +33,7 @@ class Sheet:
         """Beside the name of each point, slip and derailer, the room for its position."""
         self.signs: set[str] = set()
         """The signs that are used, for the key."""
-        self._taken: list[Box] = [Box(0, 0, 0, 0)]
+        self._taken: list[Box] = []
         for arm in self.plan.arms.values():
             self._take(*beads(arm, _CLEAR))
         shapes = [*map(self._element, station.elements), self._joints(), *map(self._signal, station.signals)]
@@ -191,6 +191,8 @@ class Sheet:
                     for name in section.elements
                 }
                 name, words = max(spans, key=spans.__getitem__), f"[{section.name}]"
-                wishes = self._beside(name, text_width(words, FONT) / 2, 1)
+                half, label = text_width(words, FONT) / 2, self.labels["element", name]
+                stacked = [label.centre.moved(0, sign * (LINE_HEIGHT + 1.5)) for sign in (-1, 1)]
+                wishes = chain(self._beside(name, half, 1), stacked)
                 self.signs.add("section")
                 yield self._label(("section", section.name), "section-name", words, self.centre(name), wishes)

@@ -1,0 +1,139 @@
+"""The HTML report in a real Chromium."""
+
+import shutil
+from itertools import combinations
+
+import pytest
+
+from tests.reports.drawing_help import HOSTILE, LOOP, LOOP_UNSAFE, hostile_station
+from verifier.formats.files import load
+from verifier.proof.check import check
+from verifier.reports.page import matrix
+from verifier.reports.page.page import html_report
+from verifier.reports.schematic.geometry import Box
+
+playwright = pytest.importorskip("playwright.sync_api")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("no chromium on PATH")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-gpu"]
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=quiet)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens the report of a station offline. Any error, dialog or request of the page fails the test."""
+    troubles, pages = [], []
+
+    def opened(station, **options):
+        (file := tmp_path / "report.html").write_text(html_report(station, check(station)), encoding="utf-8")
+        pages.append(page := browser.new_page(viewport={"width": 1280, "height": 800}, offline=True, **options))
+        for event in ("pageerror", "console", "dialog"):
+            page.on(event, lambda what: troubles.append(what))
+        page.on("request", lambda request: request.url == file.as_uri() or troubles.append(request))
+        page.goto(file.as_uri())
+        return page
+
+    yield opened
+    for page in pages:
+        page.context.close()
+    assert not troubles
+
+
+def tags(page):
+    return set(page.locator("#over .tag-text").all_text_contents())
+
+
+def in_view(page, selector):
+    plan, box = (page.locator(what).bounding_box() for what in ("#plan", selector))
+    spans = (("x", "width"), ("y", "height"))
+    return plan["y"] >= 0 and all(plan[a] <= box[a] and box[a] + box[b] <= plan[a] + plan[b] for a, b in spans)
+
+
+def test_the_first_error_is_drawn_and_others_can_be_chosen(show):
+    page = show(load(LOOP_UNSAFE))
+    assert tags(page) == {"1st: A-N1", "2nd: B-M2", "N", "R", "meet on P2"}
+    page.get_by_role("button", name="B-M2 and M1-W").click()
+    assert "meet on P1" in tags(page)
+    assert page.locator('[data-scene][aria-pressed="true"]').count() == 1
+    assert in_view(page, "#under .burst")
+
+    def style(selector, name):
+        return page.locator(selector).evaluate(f"node => getComputedStyle(node).{name}")
+
+    assert style("#under .first .path", "strokeWidth") != style("#under .second .path", "strokeWidth")
+    assert style("#under .first .path", "strokeDasharray") != style("#under .first .overrun", "strokeDasharray")
+
+
+def test_the_page_works_by_keyboard_alone(show):
+    page = show(load(LOOP))
+    for _ in range(30):
+        page.keyboard.press("Tab")
+        if page.evaluate("document.activeElement.matches('th button')"):
+            break
+    page.keyboard.press("Enter")
+    assert page.text_content("#caption") == "route A-N1 from A to N1: overrun 50 m"
+    assert page.locator("#over .stop").count() == 1
+    page.keyboard.press("Escape")
+    assert not tags(page)
+    page.focus("#plan")
+    views = []
+    for key in ("0", "+", "+", "ArrowRight", "0"):
+        page.keyboard.press(key)
+        views.append(page.get_attribute("#plan", "viewBox"))
+    assert len(set(views)) == 4
+    assert views[0] == views[-1]
+
+
+def test_a_cell_of_any_block_of_the_matrix_draws_its_pair(show, monkeypatch):
+    monkeypatch.setattr(matrix, "BLOCK", 3)
+    page = show(load(LOOP_UNSAFE))
+    page.select_option("#matrix-columns", "3")
+    page.locator("#matrix .collides").first.click()
+    assert page.text_content("#caption").startswith("A-N1 (wide) with B-M2 (narrow): collision")
+    page.select_option("#other-route", label="A-N2")
+    assert page.text_content("#caption").endswith("kept apart by: point P1")
+    assert tags(page) == {"A-N1", "A-N2"}
+
+
+def test_names_stay_text(show, tmp_path):
+    page = show(hostile_station(tmp_path))
+    assert {f"1st: {HOSTILE['A-N1']}", f"2nd: {HOSTILE['B-M2']}", f"meet on {HOSTILE['P2']}"} <= tags(page)
+    page.locator("#matrix .collides").first.click()
+    assert HOSTILE["A-N1"] in page.text_content("#caption")
+    assert page.title() == "unsafe: </title><b id=x>"
+    assert page.locator("#x, img").count() == 0
+    assert page.locator("script").count() == 2
+    assert all(name in page.inner_text("body") for name in HOSTILE.values())
+
+
+def test_without_scripts_everything_can_be_read(show):
+    page = show(load(LOOP_UNSAFE), java_script_enabled=False)
+    assert all(text in page.inner_text("body") for text in ("UNSAFE", "fouls P2 after 14 m", "Scripts are off"))
+    assert page.locator("#plan").is_visible()
+    assert page.locator("#matrix").is_visible()
+
+
+def test_it_prints_without_its_controls(show):
+    page = show(load(LOOP_UNSAFE))
+    page.emulate_media(media="print")
+    assert not page.locator("#zoom-in").is_visible()
+    assert page.locator("#under .burst").is_visible()
+    assert page.pdf(prefer_css_page_size=True).startswith(b"%PDF")
+
+
+def test_hundreds_of_findings_can_be_read_and_followed(show, corpus):
+    page = show(load(corpus / "swtbahn/full/config.bahn", corpus / "swtbahn/full/interlocking_table.yml"))
+    assert page.locator(".finding.error").count() == 366
+    assert page.locator(".group").count() < 12
+    page.locator(".finding.error button").nth(30).click()
+    assert in_view(page, "#under .burst")
+    measure = "nodes => nodes.map(n => n.getBBox()).map(b => [b.x, b.y, b.x + b.width, b.y + b.height])"
+    boxes = [Box(*box).grown(-1) for box in page.locator("#plan text").evaluate_all(measure)]
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.locator("details:not([open])").count() == 0
