@@ -117,7 +117,8 @@ def _weakened(old: Station, new: Station) -> Iterator[str]:
     for key in ("overlap", "overlap_long", "overlap_shunt"):
         length, left = getattr(old.rules, key), getattr(new.rules, key)
         if length is not None and (left is None or left < length):
-            yield f"{key.replace('_', ' ')}: {show_metres(length)} becomes {'none' if left is None else show_metres(left)}"
+            becomes = "none" if left is None else show_metres(left)
+            yield f"{key.replace('_', ' ')}: {show_metres(length)} becomes {becomes}"
     for name in sorted(old.signal.keys() & new.signal.keys()):
         for key, shunt, own in (("overlap", False, "overlap"), ("overlap shunt", True, "shunt_overlap")):
             length, left = (each.rules.overlap_at(each.signal[name], shunt, "short") for each in (old, new))

@@ -75,7 +75,7 @@ def check_all(
 
     The other arguments are those of `load` and `check`.
     """
-    found = find_stations(map(os.fspath, paths))
+    found = find_stations([os.fspath(path) for path in paths])
     read = partial(load, rules=tuple(rules), rule_set=rule_set, encoding=encoding, mapping=mapping)
     prove = partial(check, engine=engine, time_limit=time_limit, list_needless=list_needless)
     work = partial(_outcomes, read, prove, tuple(waivers))

@@ -30,6 +30,7 @@ RULES = {
     "overrun-leaves-layout": "An overrun passes a boundary, beyond which nothing is proved.",
     "unprotected-entry": "A train that overruns its first signal would foul a point, slip or crossing.",
     "overlap-spans-route": "An overrun passes the end of an onward route.",
+    "flank-distant": "A flank is not protected at the nearest place, and the track between is not checked vacant.",
     "needless-exclusion": "The table keeps two routes apart that could stand together.",
 }
 """Every rule that a finding can name, in the order of a report."""

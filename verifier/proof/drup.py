@@ -48,9 +48,9 @@ def _clause(words: list[str], variables: int, number: int) -> list[int]:
 class _Clauses:
     """Clauses, and the literals that follow from them by unit propagation.
 
-    The lists are indexed by literal: a negative one counts from the end. Between calls, `trail` has exactly the literals
-    that follow, unless the clauses are `contradictory`. A clause of three or more literals is watched by its first two,
-    and is looked at when one of them becomes false.
+    The lists are indexed by literal: a negative one counts from the end. Between calls, `trail` has exactly the
+    literals that follow, unless the clauses are `contradictory`. A clause of three or more literals is watched by its
+    first two, and is looked at when one of them becomes false.
     """
 
     def __init__(self, variables: int) -> None:

@@ -1,6 +1,6 @@
 """Findings about a route's flank protection."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from verifier.model.choices import choices
 from verifier.model.findings import Detail, Finding, severity_of
@@ -28,11 +28,14 @@ def check_flanks(survey: Survey, route: Route) -> Iterator[Finding]:
         return
     gaps: dict[Gap, tuple[Setting, ...]] = {}
     exposed: dict[Gap, None] = {}
+    beyond: dict[Gap, None] = {}
     for index, (passed_on, flanks) in enumerate(flanks_of(survey, route)):
         for gap in flanks.open:
             gaps.setdefault(gap, passed_on)
         for gap in flanks.exposed:
             exposed[gap] = None
+        for gap in flanks.beyond:
+            beyond[gap] = None
         if index == 0 and route.entries.transfers:
             known = {gap.element for gap in exposed}
             if surely_closed(survey.network, survey.paths[route.name], route.entries, known):
@@ -67,6 +70,26 @@ def check_flanks(survey: Survey, route: Route) -> Iterator[Finding]:
             elements=tuple(dict.fromkeys([*junctions, *(end.name for end in ends)])),
             causes=tuple(dict.fromkeys(f"{end.kind} {end.name}" for end in ends)),
         )
+    if beyond:
+        yield from _distant(survey, route, beyond)
+
+
+def _distant(survey: Survey, route: Route, beyond: Iterable[Gap]) -> Iterator[Finding]:
+    """Protection at any distance stops what comes from afar, but not what stands on this side of it."""
+    section_of = survey.station.section_of
+    detected = {section for _, block in route.entries.blocks() for section in block.detected}
+    if gaps := [gap for gap in beyond if section_of[gap.element] not in detected]:
+        sections = list(dict.fromkeys(section_of[gap.element] for gap in gaps))
+        yield Finding(
+            "flank-distant",
+            "note",
+            (route.name,),
+            f"a vehicle that stands in {listing(sections)} is inside the flank protection of {route.name}, unseen",
+            route.source,
+            fix=f"{_fix(route, gaps)}; or add `clear {quote_names(sections)}`",
+            elements=tuple(dict.fromkeys(gap.element for gap in gaps)),
+            causes=(f"route {route.name}",),
+        )
 
 
 def _cause(gap: Gap) -> str:
@@ -81,7 +104,7 @@ def _could_use(gap: Gap, passed_on: tuple[Setting, ...]) -> str:
     return f"the branch from {gap.origin} is open{while_}; {remedy} would protect it"
 
 
-def _fix(route: Route, gaps: dict[Gap, tuple[Setting, ...]]) -> str:
+def _fix(route: Route, gaps: Collection[Gap]) -> str:
     settings = list(dict.fromkeys(gap.remedy for gap in gaps if isinstance(gap.remedy, Setting)))
     signals = list(dict.fromkeys(gap.remedy.name for gap in gaps if isinstance(gap.remedy, Signal)))
     clauses = [f"flank {quote_settings(settings)}"] * bool(settings) + [f"stop {quote_names(signals)}"] * bool(signals)

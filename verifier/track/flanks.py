@@ -25,6 +25,8 @@ class Gap(NamedTuple):
 class Flanks:
     open: list[Gap] = field(default_factory=list)
     exposed: list[Gap] = field(default_factory=list)
+    beyond: list[Gap] = field(default_factory=list)
+    """Tracks on a protected branch, each with a nearer protection between it and the path that is not used."""
     signals: list[str] = field(default_factory=list)
     """Those held at stop that protect a branch."""
     lies: set[Lie] = field(default_factory=set)
@@ -64,9 +66,9 @@ class _Search:
         network, station, found = self.network, self.network.station, Flanks()
         seen: set[Port] = set()
         for origin in self.origins:
-            pending = [station.peer[origin]]
+            pending: list[tuple[Port, Signal | Setting | None]] = [(station.peer[origin], None)]
             while pending:
-                port = pending.pop()
+                port, nearer = pending.pop()
                 if port.element in self.own or port in seen:
                     continue
                 seen.add(port)
@@ -78,7 +80,9 @@ class _Search:
                 elif (remedy := signal or self.usable(guard, protecting)) and port not in self.sealed:
                     found.open.append(Gap(origin, port.element, remedy))
                 elif steps := network.steps[port]:
-                    pending += [step.next for step in reversed(steps)]
+                    if (nearer := nearer or remedy) and station.element[port.element].kind == "track":
+                        found.beyond.append(Gap(origin, port.element, nearer))
+                    pending += [(step.next, nearer) for step in reversed(steps)]
                 else:
                     found.exposed.append(Gap(origin, port.element, None))
         return found

@@ -17,7 +17,7 @@ def junit(summary: Summary, strict: bool) -> str:
     for parent in (root, *root):
         parent.attrib |= {key: str(len(parent.findall(f".//{tag}"))) for key, tag in _COUNTED.items()}
     indent(root)
-    return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="us-ascii").decode() + "\n"
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="us-ascii").decode()}\n'
 
 
 def _suite(outcome: Outcome, strict: bool) -> Element:
