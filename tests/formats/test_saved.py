@@ -115,6 +115,19 @@ def test_a_workbook_that_was_worked_on(matrix, clean, tmp_path):
     assert_same(tmp_path / "s.xlsx", clean)
 
 
+@pytest.mark.parametrize("way", ["bom", "utf-16", "utf-16-unmarked", "cp1250", "crlf", "cr", "empty-rows"])
+def test_bahn_files(way, corpus, tmp_path):
+    files = [corpus / "swtbahn/lite/config.bahn", corpus / "swtbahn/lite/interlocking_table.yml"]
+    saved = [written(tmp_path / file.name, ENCODINGS[way]("# Győr\n" + file.read_text("utf-8"))) for file in files]
+    one, other = load(*saved), load(*files)
+    assert (one.elements, one.links, one.signals, one.routes) == (
+        other.elements,
+        other.links,
+        other.signals,
+        other.routes,
+    )
+
+
 def test_a_guessed_code_page_is_reported(tmp_path):
     assert "read as Windows-1250" in load(written(tmp_path / "s.ixl", CLEAN.encode("cp1250"))).notices[0]
 
@@ -136,6 +149,8 @@ def test_the_option_leaves_utf8_alone(clean, tmp_path):
         (b"", None, "the file is empty"),
         (b"\xef\xbb\xbf\r\n", None, "the file is empty"),
         (CLEAN.encode("utf-16")[:-1], None, "cut short"),
+        ("Kőbánya\n\n".encode() + "felső".encode("cp1250"), None, ":3: this is not valid utf-8 text: the file mixes"),
+        (codecs.BOM_UTF8 + b"a\n\xf5", None, ":2: this is not valid"),
         (b"PK\x03\x04\x14\0", None, "a workbook or an archive"),
         (b"format 1\n\0\0", None, ":2: this is not a text file"),
         (b"\xe9\\ud800", "unicode_escape", "this is not a text file"),

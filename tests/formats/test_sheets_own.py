@@ -11,16 +11,25 @@ from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Font
 
 from tests.conftest import ROOT
-from tests.formats.sheets import EVERYTHING, LOOP, edited, layout_of, refusal, workbook, written
+from tests.formats.sheets import (
+    EVERYTHING,
+    LOOP,
+    MATRIX,
+    ROUTES,
+    SHEET,
+    TABLE,
+    edited,
+    layout_of,
+    refusal,
+    said,
+    workbook,
+    written,
+)
 from verifier.formats.files import load, save
 from verifier.formats.sheets import grid, schema, tables, xlsx_package
 from verifier.model.layout import Setting
 
-TABLE = "Route|From|To|Lock|Claim|Stop\nA-N1|A|N1|P1 normal|TW P1 T1|M2\nB-M2|B|M2|P2 reverse|TE P2 T2|N1"
-MATRIX = "Route|From|To|P1|P2|Claim|Stop\nA-N1|A|N1|N||TW P1 T1|M2\nB-M2|B|M2||R|TE P2 T2|N1"
-ROUTES = tuple(load(LOOP).route[name] for name in ("A-N1", "B-M2"))
 MANUAL = (ROOT / "docs/spreadsheets.md").read_text("utf-8")
-SHEET = "xl/worksheets/sheet1.xml"
 
 
 @pytest.fixture
@@ -40,16 +49,12 @@ def book(tmp_path):
 
 @pytest.fixture(params=["xlsx", "csv"])
 def table(request, book, tmp_path):
-    return book if request.param == "xlsx" else lambda rows: written(tmp_path / "t.csv", rows.replace("|", "\t"))
+    return book if request.param == "xlsx" else lambda rows: written(tmp_path / "t.csv", rows.replace("|", "\t") + "\n")
 
 
 @pytest.fixture
 def mapping(tmp_path):
     return lambda text: written(tmp_path / "m.toml", text)
-
-
-def said(station):
-    return "\n".join([*station.notices, *(assumption.text for assumption in station.assumptions)])
 
 
 def test_the_examples_of_the_manual(tmp_path, mapping):
@@ -83,6 +88,8 @@ def test_the_headings_and_limits_of_the_manual():
         MATRIX.replace("|N|", "|+|").replace("|R|", "|−|"),
         MATRIX.replace("|P1|P2|", "|Point P1|Point P2|").replace("|N|", "|normal|").replace("|R|", "|r|"),
         TABLE.replace("Route|From|To|Lock", "ROUTE NO.|Start signal|exit_signal|Points"),
+        MATRIX.replace("|P1|P2|Claim", "|p1|LOCK p2|claim"),
+        "||||Routes\n" + TABLE,
         TABLE.replace("P1 normal", "P1+").replace("P2 reverse", "-P2"),
         TABLE.replace("P1 normal", "P1 = N").replace("P2 reverse", "P2:R"),
         TABLE.replace("P1 normal", "P1(N);").replace("P2 reverse", "P2=Reverse"),
@@ -230,7 +237,7 @@ def test_merged_cells(book, layout):
     ranges = ["A1:G1", "D2:E2", *(f"{c}2:{c}3" for c in "ABCFG"), *(f"{c}4:{c}5" for c in "ABCD")]
     station = load(layout, book(rows, merge(*ranges)))
     assert station.routes == ROUTES
-    assert "read as one: 4–5" in said(station)
+    assert "read as one: 4–5" in station.assumptions[0].text
     routes = load(layout, book("Route|From|To|P1|P2\nx|A|N1|+\ny||N2|-", merge("B2:B3", "D2:E2"))).routes
     assert [(r.start, len(r.entries.locks)) for r in routes] == [("A", 2), ("A", 1)]
     assert "E2: the cell is merged across 'Claim' and 'Stop'" in refusal(layout, book(TABLE, merge("E2:F2")))

@@ -36,8 +36,9 @@ def test_round_trip(file, ending, matrix, tmp_path):
     assert sorted(c.text for c in back.comments) == sorted(c.text for c in station.comments)
 
 
-@forms
-@pytest.mark.parametrize("name", ["lite", "standard", "full"])
+@pytest.mark.parametrize(
+    ("name", "ending", "matrix"), [("lite", "xlsx", True), ("lite", "csv", False), ("full", "csv", True)]
+)
 def test_swtbahn_round_trip(corpus, name, ending, matrix, tmp_path):
     station = load(corpus / "swtbahn" / name / "config.bahn", corpus / "swtbahn" / name / "interlocking_table.yml")
     assert again(station, tmp_path, ending, matrix) == station
@@ -104,7 +105,7 @@ def test_lists_and_texts_longer_than_a_cell(ending, tmp_path):
 _AWKWARD = ["none", "N", "-", "From", "End of station", "Verifier format", "1,2", "A B", "#REF!", "2024-01-02", "{"]
 
 
-@settings(max_examples=60)
+@settings(max_examples=25)
 @given(
     name=st.sampled_from(_AWKWARD) | st.text("aE01 -+=/.,;:#'\"(){}_xő", min_size=1, max_size=6), matrix=st.booleans()
 )

@@ -19,6 +19,7 @@ _LINE_ENDS = ("\r\n", "\r", "\x85", "\u2028", "\u2029")
 """All that an editor may show as the end of a line. A comment must not swallow what is shown on the next."""
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 _WORD_BEYOND_ASCII = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}")
+_UTF8_LETTER = re.compile(rb"[A-Za-z][\xc3\xc5][\x80-\xbf][A-Za-z]")
 _DOS_LETTER = re.compile(rb"[A-Za-z][\x82\x8b]")  # é and ő in cp852; in Windows, marks that open a quotation
 
 
@@ -34,8 +35,12 @@ def decode(data: bytes, file: str, draft: Draft) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeError as error:
-        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
-        raise bad_input(Source(file, line), f"this is not valid {encoding} text, or the file is cut short") from None
+        before = getattr(error, "object", data)[: getattr(error, "start", 0)]  # without a mark that was taken off
+        line = before.count(b"\n") + 1
+        raise bad_input(
+            Source(file, line),
+            f"this is not valid {encoding} text: the file mixes encodings, or is damaged or cut short",
+        ) from None
     for end in _LINE_ENDS:
         text = text.replace(end, "\n")
     text = text.lstrip("\ufeff").replace("\n\ufeff", "\n").removesuffix("\x1a")  # joined files keep their marks
@@ -64,6 +69,8 @@ def _encoding(data: bytes, file: str, draft: Draft) -> str:
             return name
     if b"\0" in data:
         raise bad_input(Source(file, data.count(b"\n", 0, data.index(0)) + 1), "this is not a text file")
+    if _UTF8_LETTER.search(data):
+        return "utf-8"  # damaged or mixed, which decoding reports at the line that is not UTF-8
     return _code_page(data, file, draft)
 
 

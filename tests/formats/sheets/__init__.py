@@ -17,6 +17,10 @@ from verifier.support.errors import InputError
 HERE = Path(__file__).parent
 LOOP = ROOT / "cases/unsafe/loop-unsafe.ixl"
 EVERYTHING = HERE / "everything.ixl"
+TABLE = "Route|From|To|Lock|Claim|Stop\nA-N1|A|N1|P1 normal|TW P1 T1|M2\nB-M2|B|M2|P2 reverse|TE P2 T2|N1"
+MATRIX = "Route|From|To|P1|P2|Claim|Stop\nA-N1|A|N1|N||TW P1 T1|M2\nB-M2|B|M2||R|TE P2 T2|N1"
+ROUTES = tuple(load(LOOP).route[name] for name in ("A-N1", "B-M2"))
+SHEET = "xl/worksheets/sheet1.xml"
 
 
 def collisions(station):
@@ -27,6 +31,10 @@ def refusal(*files, **options):
     with pytest.raises(InputError) as caught:
         load(*files, **options)
     return str(caught.value)
+
+
+def said(station):
+    return "\n".join([*station.notices, *(assumption.text for assumption in station.assumptions)])
 
 
 def layout_of(file, folder):

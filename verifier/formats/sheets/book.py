@@ -1,5 +1,6 @@
 """Reads all the sheets of one file into a draft, and accounts for every row that is not read."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -7,20 +8,21 @@ from functools import partial
 from verifier.formats.draft import Draft
 from verifier.formats.sheets import schema
 from verifier.formats.sheets.columns import MAX_FAULTS
-from verifier.formats.sheets.grid import Row, Sheet, shortened
+from verifier.formats.sheets.grid import Row, Sheet, column_letters, shortened
 from verifier.formats.sheets.known import Known
-from verifier.formats.sheets.mapping import Mapping
+from verifier.formats.sheets.mapping import DASHES, Mapping
 from verifier.formats.sheets.rows import TableReader
 from verifier.formats.sheets.schema import Schema, fold
 from verifier.formats.sheets.tables import Table, find_tables
-from verifier.formats.sheets.values import Values, plain
+from verifier.formats.sheets.values import MAP_IT, Values, plain
 from verifier.support.errors import Fault, InputError, Source, bad_input
 from verifier.support.words import listing
 
 _LAYOUT = (schema.LINKS, schema.SECTIONS, schema.COUPLINGS, schema.SIGNALS)
 _TABLE = (schema.ROUTES, schema.OVERLAPS, schema.EXCLUSIONS, schema.PRIMARIES, schema.BUTTONS)
 _PROSE = ("notes", "cover", "title", "legend", "key", "readme", "read me", "revisions", "history", "contents", "info")
-"""Sheets of these names may hold no table."""
+"""Sheets of these names are for people. They need no table, and one that they have may be an example or withdrawn."""
+_UNSPLIT = re.compile(r"[,;\t|\n]")
 
 
 def read_book(sheets: list[Sheet], file: str, mapping: Mapping, draft: Draft) -> None:
@@ -66,6 +68,8 @@ class _Book:
         self.tables: list[Table] = []
         self.prose: list[Sheet] = []
         self.unnamed: Counter[str] = Counter()
+        self.marks: dict[str, Source] = {}
+        """The marks for points that were read by their common meaning, each with its first place."""
         self.ours = False
         """Whether the file states its format, and so uses marks and remarks as this product writes them."""
 
@@ -82,6 +86,12 @@ class _Book:
             rows = listing((f"{number} ({shortened(row.first.text)})" for number, row in ignored.items()), most=8)
             self.draft.assume(Source(self.file), f"these rows of {sheet} are not read, as the mapping says: {rows}")
         tables = find_tables(sheet, self.mapping)
+        if tables and fold(sheet.name) in _PROSE:
+            raise sheet.error(
+                tables[0].header.first,
+                f"a table on a sheet called '{sheet.name}' may not be in force; rename the sheet, or list it under "
+                "[ignore] in a --mapping file",
+            )
         self.tables += tables
         if tables or not sheet.rows:
             return
@@ -102,6 +112,13 @@ class _Book:
     def read_one(self, table: Table, known: Known) -> None:
         reader = TableReader(table, Values(table.sheet, self.mapping, known, self.draft), self.unnamed)
         reader.read()
+        for mark, (cell, _) in reader.marks.items():
+            self.marks.setdefault(mark, table.sheet.at(cell))
+        numbers = dict.fromkeys(row.number for row in table.rows)
+        coloured = [(n, i) for n in numbers for i in table.sheet.coloured.get(n, ()) if i in reader.columns]
+        if coloured:
+            cells = listing((f"{column_letters(column)}{row}" for row, column in coloured), most=6)
+            self.draft.notices.append(f"the colours of cells in {table.sheet} are not read: {cells}")
         if reader.marks and not self.ours:
             marks = listing(f"'{mark}' as {meaning}" for mark, (_, meaning) in reader.marks.items())
             self.draft.notices.append(f"marks in {table.sheet} are read so: {marks}")
@@ -119,9 +136,19 @@ class _Book:
                 *(partial(self.pass_titles, table, known) for table in self.tables),
                 *(partial(self.pass_over, sheet, sheet.rows, known, f"{sheet} is not read") for sheet in self.prose),
                 partial(self.read, _TABLE, known),
+                self.refuse_unclear_dash,
             ]
         )
         self.draft.notices[:] = dict.fromkeys(self.draft.notices)
+
+    def refuse_unclear_dash(self) -> None:
+        """A dash is reverse only in a file that marks its points with signs. Elsewhere it may well mean nothing."""
+        letters = [mark for mark in self.marks if mark.strip("()").casefold() in ("n", "r", "normal", "reverse")]
+        has_plus = any(mark.strip("()") == "+" for mark in (*self.marks, *self.mapping.marks))
+        for dash in DASHES:
+            if dash in self.marks and (letters or not has_plus):
+                reason = f"beside the mark '{letters[0]}'" if letters else "with no '+' in this file"
+                raise bad_input(self.marks[dash], f"{reason}, '{dash}' may mean reverse or none; {MAP_IT}")
 
     def pass_titles(self, table: Table, known: Known) -> None:
         sheet, header = table.sheet, table.header
@@ -129,20 +156,30 @@ class _Book:
             raise sheet.error(header.first, "this row may be headings or a route; put the names of a route in quotes")
         if table.upper and _names(table.upper, known) > 1:
             self.pass_over(sheet, [table.upper], known, "")
-        if titles := [row for row in table.titles if list(map(fold, row.texts)) != [fold(table.schema.title)]]:
+        if titles := [row for row in table.titles if not table.schema.is_title(" ".join(row.texts))]:
             texts = listing((shortened(" ".join(row.texts)) for row in titles), most=4)
             self.pass_over(sheet, titles, known, f"above the headings in {sheet}, this is not read: {texts}")
 
     def pass_over(self, sheet: Sheet, rows: list[Row], known: Known, notice: str) -> None:
         """Leave rows unread and say so, unless one of them looks as if it belonged in a table."""
         for row in rows:
-            if (names := _names(row, known)) > 1 or (names and len(row.distinct) > 2):
+            if (names := _names(row, known)) > 1 or (names and len(row.distinct) > 2) or _has_route(row, known):
                 raise sheet.error(
                     row.first,
                     "this row names parts of the layout, but has no headings above it that are understood; move it "
                     f"into its table, or list {shortened(row.first.text)} under [ignore] rows in a --mapping file",
                 )
         self.draft.notices.append(notice)
+
+
+def _has_route(row: Row, known: Known) -> bool:
+    """Whether one cell is a route's usual name, or a whole row with another separator than the file's."""
+    for text in row.texts:
+        start, _, end = text.partition("-")
+        names = _UNSPLIT.split(text)
+        if (start in known["signal"] and end in known["end"]) or sum(name in known["end"] for name in names) > 1:
+            return True
+    return False
 
 
 def _names(row: Row, known: Known) -> int:

@@ -63,6 +63,8 @@ class _Finder:
         self.fields = table.schema.by_heading
         self.guessed: dict[str, str] = {}
         self.unread: dict[Cell, None] = {}
+        self.reach: dict[Cell, list[str]] = {}
+        """The headings that are read as under a group which only stands to their left."""
 
     def columns(self) -> dict[int, Column]:
         self.refuse_third_row()
@@ -90,7 +92,8 @@ class _Finder:
         """A heading that stands too high must not pass for a title, since it changes what its columns mean."""
         for cell in (cell for row in self.table.titles for cell in row.distinct):
             text = fold(self.mapping.heading(cell.text))
-            if cell.column > max(self.table.needed) and "lock" in self.fields and _GROUPING.match(text):
+            is_above = cell.column > max(self.table.needed) and not self.table.schema.is_title(text)
+            if is_above and "lock" in self.fields and _GROUPING.match(text):
                 message = f"{shortened(cell.text)} stands too far above the headings, which may be two rows high"
                 raise self.sheet.error(cell, message)
 
@@ -124,17 +127,21 @@ class _Finder:
         if column := self.named(cell.text, cell):
             return column
         point = self.values.name(cell, "point") if "lock" in self.fields else ""
-        return Column(self.fields["lock"], cell, point) if point in self.values.known["point"] else None
+        point = point and self.values.known.spelled(point, "point")
+        return Column(self.fields["lock"], cell, point) if point else None
 
     def grouped(self, heading: _Heading, group: Cell) -> Column | None:
         cell, above = heading.cell, self.mapping.heading(group.text)
         for text in (heading.text, f"{above} {self.mapping.heading(cell.text)}"):
             if column := self.named(text, cell):
+                if not heading.certain:
+                    self.reach.setdefault(group, []).append(cell.text)
                 return column
         column, meant = self.alone(cell), self.fields.get(fold(above))
         if column is None or column.field is meant:
             return column
-        is_group = meant.form == "clause" if meant else group.merged and group.column > min(self.table.needed)
+        begins = group.column if group.merged or not self.table.upper else self.table.upper.first.column
+        is_group = meant.form == "clause" if meant else begins > min(self.table.needed)  # a title begins further left
         if column.field.form == "clause" and (_GROUPING.search(fold(above)) or (heading.certain and is_group)):
             raise self.sheet.error(
                 cell,
@@ -151,8 +158,10 @@ class _Finder:
         words = target.split(maxsplit=_LONGEST_HEADING)
         for cut in range(len(words), 0, -1):
             heading, subject = " ".join(words[:cut]), " ".join(words[cut:])
-            field, subject = self.fields.get(fold(heading)), subject and plain(subject)
-            if field and (not subject or (field.form == "clause" and subject in self.values.known[field.of])):
+            field = self.fields.get(fold(heading))
+            if field is None or (subject and field.form != "clause"):
+                continue
+            if not subject or (subject := self.values.known.spelled(plain(subject), field.of)):
                 if target == text:
                     self.note_guess(heading, field, cell)
                 return Column(field, cell, subject)
@@ -191,6 +200,9 @@ class _Finder:
         if self.guessed:
             read = listing(f"{shortened(own)} as {meant}" for own, meant in self.guessed.items())
             notices.append(f"headings in {self.sheet} are read so: {read}")
+        for group, texts in self.reach.items():
+            others = listing(map(shortened, texts), most=8)
+            notices.append(f"{shortened(group.text)} in {self.sheet} is taken to stand above {others} too")
         if self.unread:
-            texts = listing((shortened(cell.text) for cell in self.unread), most=6)
-            notices.append(f"above the headings in {self.sheet}, this is not read: {texts}")
+            unread = listing((shortened(cell.text) for cell in self.unread), most=6)
+            notices.append(f"above the headings in {self.sheet}, this is not read: {unread}")

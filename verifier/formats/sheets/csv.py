@@ -35,7 +35,9 @@ def read_csv(data: bytes, file: str, draft: Draft) -> None:
         separator, text = stated[1], text[stated.end() :]
     else:
         separator = _separator(text[:_HEAD], mapping)
-    sheet = Sheet(file, rows=list(_rows(text, separator, file)), decimal_point=separator == ",")
+    sheet = Sheet(file, rows=list(_rows(text, separator, file)), separator=separator)
+    if sheet.rows and not text.endswith("\n") and text.rpartition("\n")[2].strip(f" {separator}"):
+        sheet.unended = sheet.rows[-1].number
     rows = [row for row in sheet.rows if len(row.cells) > 1 or fold(row.first.text) != fold(END)]
     if len(rows) == len(sheet.rows) and states_format([sheet]):
         raise sheet.error(rows[-1].first, f"the file ends without the row '{END}'; is it cut short?")
@@ -84,9 +86,11 @@ def _rows(text: str, separator: str, file: str, strict: bool = True) -> Iterator
             if len(texts) > MAX_COLUMNS:
                 raise bad_input(Source(file, line), f"the row has more columns than the limit of {MAX_COLUMNS:,}")
             cells = [text_cell(text, number, column) for column, text in enumerate(texts, 1) if text]
+            if reader.line_num > line:
+                cells = [cell._replace(spans_lines="\n" in texts[cell.column - 1]) for cell in cells]
             allowance.spend(len(cells), 0)
             if filled := {cell.column: cell for cell in cells if cell.text}:
-                yield Row(number, filled)
+                yield Row(number, filled, len(texts))
             line = reader.line_num + 1
     except csv.Error as error:
         cause = "a quotation mark is not closed, or is not doubled within quotes"

@@ -61,7 +61,7 @@ def read_list(values: Values, cell: Cell, field: Field) -> list[Any]:
 def read_mark(values: Values, cell: Cell, field: Field, subject: str) -> tuple[str, str | Setting] | None:
     """The clause and the entry that a mark in the column of `subject` stands for, if any."""
     if field.key in NAME_CLAUSES or field.position:
-        if not values.flag(cell):
+        if values.word(cell, ("yes", "none")) == "none":
             return None
         return field.key, Setting(subject, field.position) if field.position else subject
     meanings = values.mapping.meanings(cell.text)

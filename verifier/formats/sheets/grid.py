@@ -30,6 +30,8 @@ class Cell(NamedTuple):
     flaw: str = ""
     """Why the text cannot be trusted. It is a fault only if the cell is read."""
     merged: bool = False
+    spans_lines: bool = False
+    """In a CSV file, whether a line ends between its quotation marks."""
 
 
 class Row(NamedTuple):
@@ -37,6 +39,8 @@ class Row(NamedTuple):
 
     number: int
     cells: dict[int, Cell]
+    width: int = 0
+    """In a CSV file, how many cells it has with the empty ones."""
 
     @property
     def distinct(self) -> list[Cell]:
@@ -57,8 +61,12 @@ class Sheet:
     name: str = ""
     """Empty for a CSV file."""
     rows: list[Row] = field(default_factory=list)
-    decimal_point: bool = False
-    """Whether a point in a number is known not to separate thousands."""
+    separator: str = ""
+    """Empty for a workbook."""
+    unended: int = 0
+    """The last row of a CSV file, if no line break follows it."""
+    coloured: dict[int, list[int]] = field(default_factory=dict)
+    """By row, the columns in which a cell is not black on white, even if it is empty."""
     notices: list[str] = field(default_factory=list)
     """What the sheet holds besides plain cells."""
 

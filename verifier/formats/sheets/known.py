@@ -43,7 +43,8 @@ class Known:
 
     def __init__(self, draft: Draft, more_routes: Iterable[str] = ()) -> None:
         self.kinds = {element.name: element.kind for element in draft.elements}
-        signals = {signal.name for signal in draft.signals}
+        self.signal_kinds = {signal.name: signal.kind for signal in draft.signals}
+        signals = set(self.signal_kinds)
         grouped = {name for section in draft.sections for name in section.elements}
         self._names: dict[Names, Collection[str]] = {
             "element": self.kinds,
@@ -54,9 +55,18 @@ class Known:
             "route": {*(route.name for route in draft.routes), *more_routes},
         }
         self._alike: dict[Names, dict[Likeness, list[str]]] = {}
+        self._any_case: dict[Names, dict[str, str]] = {}
 
     def __getitem__(self, of: Names) -> Collection[str]:
         return self._names[of]
+
+    def spelled(self, heading: str, of: Names) -> str:
+        """The name that a heading is, whose letter case counts only where names differ by it. Empty if none."""
+        if of not in self._any_case:
+            names = self._any_case[of] = {}
+            for name in self[of]:
+                names[name.casefold()] = "" if name.casefold() in names else name
+        return heading if heading in self[of] else self._any_case[of].get(heading.casefold(), "")
 
     def originals(self, text: str, of: Names) -> list[str]:
         """The names that a spreadsheet could have turned into this number or date."""

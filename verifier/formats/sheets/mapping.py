@@ -35,6 +35,7 @@ _MEANINGS = {
     *(word for schema in SCHEMAS for one in schema.fields for word in one.words),
 }
 _HEADINGS = {heading for schema in SCHEMAS for heading in schema.by_heading}
+_TITLES = sorted({fold(one.heading) for schema in SCHEMAS for one in schema.fields})
 _CLAUSES = {fold(one.heading) for schema in SCHEMAS for one in schema.fields if one.form == "clause"}
 
 
@@ -125,7 +126,7 @@ def _headings(table: dict[str, list[str]], source: Source) -> dict[str, str]:
             raise bad_input(source, f"under [headings], '{own}' must have one meaning")
         target = fold(targets[0])
         if target not in _HEADINGS and not any(target.startswith(f"{clause} ") for clause in _CLAUSES):
-            hint = did_you_mean(target, _HEADINGS)
+            hint = did_you_mean(target, _TITLES)
             raise bad_input(source, f"under [headings], '{own}' is mapped to the unknown heading '{targets[0]}'{hint}")
     return headings
 

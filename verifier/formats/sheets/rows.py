@@ -6,19 +6,19 @@ from typing import Any
 
 from verifier.formats.sheets import schema
 from verifier.formats.sheets.columns import MAX_FAULTS, Column, find_columns
+from verifier.formats.sheets.csv_slips import refuse_slips
 from verifier.formats.sheets.entries import Block, read_list, read_mark
 from verifier.formats.sheets.grid import Cell, Row, shortened
-from verifier.formats.sheets.mapping import DASHES
 from verifier.formats.sheets.schema import Field, fold
 from verifier.formats.sheets.tables import Table, whole_rows
-from verifier.formats.sheets.values import MAP_IT, QUOTED, Values, plain
+from verifier.formats.sheets.values import QUOTED, Values, plain
 from verifier.model.layout import Kind
 from verifier.model.rules import SPELLING, parse_rule
 from verifier.model.station import Comment
 from verifier.model.table import SETTING_CLAUSES, Overlap
 from verifier.support.errors import Fault, InputError, Source, printable
 from verifier.support.numbers import show_number
-from verifier.support.words import listing
+from verifier.support.words import did_you_mean, listing
 
 _OPTIONS: dict[Kind, tuple[str, ...]] = {
     "track": ("length", "speed", "shunt_only", "opposing_shunts", "through"),
@@ -42,13 +42,18 @@ class TableReader:
         self.marks: dict[str, tuple[Cell, str]] = {}
         """The marks for points that were read by their common meaning, each with its first cell and that meaning."""
         self.remarks = False
+        self.kind_title = _kind_title(table)
+        self.flags_shunt = any(c.field.key == "shunt" and c.field.form == "flag" for c in self.columns.values())
+        """Whether an empty cell says that a route is for trains."""
 
     def read(self) -> None:
         """Raises `InputError`, with one fault for each row that has any."""
-        self.require_kind()
+        refuse_slips(self.table, self.columns, self.values.known)
+        if self.kind_title and not any(column.field.key in ("shunt", "kind") for column in self.columns.values()):
+            raise self.kind_needed(self.table.header.first)
         faults: list[Fault] = []
         merged: list[str] = []
-        for row, last in whole_rows(self.table, self.columns):
+        for row, lines in whole_rows(self.table, self.columns):
             try:
                 self.check(row)
                 self.setting(row) if self.table.schema is schema.STATION else self.row(row)
@@ -56,33 +61,31 @@ class TableReader:
                 faults += error.faults
                 if len(faults) >= MAX_FAULTS:
                     break
-            if last != row.number and any(cell.merged for cell in row.cells.values()):
-                merged.append(f"{row.number}–{last}")
-        if faults := [*faults, *self.unclear_dashes()]:
+            if len(lines) > 1 and any(cell.merged for cell in row.cells.values()):
+                merged.append(f"{row.number}–{lines[-1].number}")
+        if faults:
             raise InputError(faults)
         if merged:
-            rows = listing(merged, most=8)
-            self.draft.notices.append(f"in {self.sheet}, rows that share a merged name are read as one: {rows}")
+            self.draft.assume(
+                self.sheet.at(self.table.header.first),
+                f"in {self.sheet}, rows that share a merged name are not alternatives, and are read as one: "
+                + listing(merged, most=8),
+            )
 
-    def require_kind(self) -> None:
-        """Shunting routes that are known as such only by their title must not be proved as train routes."""
-        keys = {column.field.key for column in self.columns.values()}
-        if self.table.schema in (schema.ROUTES, schema.OVERLAPS) and not keys & {"shunt", "kind"}:
-            above = [*self.table.titles, *filter(None, [self.table.upper])]
-            for text in (self.sheet.name, *(text for row in above for text in row.texts)):
-                if "shunt" in text.casefold():
-                    message = f"{shortened(text)} speaks of shunting; add a column Kind with train or shunt in each row"
-                    raise self.sheet.error(self.table.header.first, message)
+    def kind_needed(self, cell: Cell) -> InputError:
+        return self.sheet.error(cell, f"{self.kind_title}; give each row its kind, such as train, in a column Kind")
 
-    def unclear_dashes(self) -> Iterator[Fault]:
-        """Beside N and R, a dash is likelier to mean nothing than reverse."""
-        letters = [
-            mark for mark, (_, meaning) in self.marks.items() if mark.isalpha() and meaning in ("normal", "reverse")
-        ]
-        for dash in DASHES if letters else ():
-            if dash in self.marks:
-                message = f"beside the mark '{letters[0]}', '{dash}' may mean reverse or none; {MAP_IT}"
-                yield Fault(self.sheet.at(self.marks[dash][0]), message)
+    def assume_train(self, start: str, row: Row) -> None:
+        """A train route is exempt from the overrun of the train before it, and a shunting route is not."""
+        kind = self.values.known.signal_kinds.get(start)
+        if kind == "shunt":
+            message = f"this route starts at the shunting signal {start}; say train or shunt in a column Kind"
+            raise self.sheet.error(row.first, message)
+        if kind == "combined":
+            self.draft.assume(
+                self.sheet.at(self.table.header.first),
+                f"routes without a Kind in {self.sheet} are taken for train routes, even from combined signals",
+            )
 
     def check(self, row: Row) -> None:
         """Refuse a row that is incomplete, or has a cell that cannot be trusted."""
@@ -131,9 +134,17 @@ class TableReader:
                 remarks.append(cell)
             elif field.needed or field.form == "new name" or not self.values.is_blank(cell, field.of):
                 fields[field.key], places[field.key] = self.value(field, cell), cell
+            elif field.key == "routes":
+                message = f"{shortened(cell.text)} may mean no route or every route; for all, leave the cell empty"
+                raise self.sheet.error(cell, message)
         for column in self.needed.values():
             if column.field.key not in fields:
                 raise self.sheet.error(row.first, f"this row has nothing under {shortened(column.heading.text)}")
+        if not self.flags_shunt and not fields.keys() & {"shunt", "kind"}:
+            if self.kind_title:
+                raise self.kind_needed(row.first)
+            if kind is schema.ROUTES:
+                self.assume_train(fields["start"], row)
         source = self.sheet.at(places.get("name", places[kind.needed[0].key])._replace(row=row.number))
         if kind is schema.ELEMENTS:
             self.element(fields, places)
@@ -218,7 +229,8 @@ class TableReader:
             self.draft.comments += [Comment(line, places[key]) for line in _lines(cell)]
         elif key != fold(schema.FORMAT_KEY):
             if key not in SPELLING:
-                parse_rule(f"{key[:60]} ?", self.sheet.at(cells["key"]))
+                hint = did_you_mean(key[:60], SPELLING)
+                raise self.sheet.error(cells["key"], f"unknown rule {shortened(cells['key'].text)}{hint}")
             value = cell.text[:60] if SPELLING[key].words else show_number(self.values.number(cell, "m"))
             rule = parse_rule(f"{key} {value}", source)
             if rule.key != key:
@@ -227,6 +239,17 @@ class TableReader:
         if "remark" in cells:
             self.draft.comments += [Comment(line, "head") for line in _lines(cells["remark"])]
             self.remarks = True
+
+
+def _kind_title(table: Table) -> str:
+    """What the titles of a table say of rows that must not be proved as ordinary train rows, if anything."""
+    above = [*table.titles, *filter(None, [table.upper])]
+    for text in (table.sheet.name, *(text for row in above for text in row.texts)):
+        if table.schema in (schema.ROUTES, schema.OVERLAPS) and "shunt" in text.casefold():
+            return f"{shortened(text)} speaks of shunting"
+        if table.schema is schema.OVERLAPS and "long" in fold(text).split():
+            return f"{shortened(text)} speaks of long overlaps"
+    return ""
 
 
 def _lines(cell: Cell) -> list[str]:

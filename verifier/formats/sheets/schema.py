@@ -79,6 +79,9 @@ class Schema:
     def needed(self) -> list[Field]:
         return [one for one in self.fields if one.needed]
 
+    def is_title(self, text: str) -> bool:
+        return fold(text) == fold(self.title)
+
 
 def _same(*words: str) -> dict[str, str]:
     return {word: word for word in words}

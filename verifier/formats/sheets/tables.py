@@ -65,7 +65,7 @@ def find_tables(sheet: Sheet, mapping: Mapping) -> list[Table]:
             if len(tables) == MAX_TABLES:
                 raise sheet.error(row.first, f"the sheet has more tables than the limit of {MAX_TABLES:,}")
             titles = _take_titles(tables[-1]) if tables else rows
-            upper = titles.pop() if titles and _is_group_row(titles[-1], row) else None
+            upper = titles.pop() if titles and _is_group_row(titles[-1], row, found[0]) else None
             interrupts = any(last.schema is ROUTES and last.header.texts != row.texts for last in tables[-1:])
             rows = []
             tables.append(Table(sheet, found[0], row, found[1], titles, upper, rows, interrupts))
@@ -88,8 +88,8 @@ def _is_second_header(table: Table, row: Row) -> bool:
     )
 
 
-def _is_group_row(row: Row, header: Row) -> bool:
-    is_title = len(row.distinct) == 1 and row.first.column <= header.first.column
+def _is_group_row(row: Row, header: Row, schema: Schema) -> bool:
+    is_title = len(row.distinct) == 1 and (row.first.column <= header.first.column or schema.is_title(row.first.text))
     return row.number == header.number - 1 and not is_title
 
 
@@ -104,8 +104,8 @@ def _take_titles(table: Table) -> list[Row]:
     return titles[::-1]
 
 
-def whole_rows(table: Table, read: Collection[int]) -> Iterator[tuple[Row, int]]:
-    """The rows with their cells in the columns `read`, each with the number of its last line on the sheet.
+def whole_rows(table: Table, read: Collection[int]) -> Iterator[tuple[Row, list[Row]]]:
+    """The rows with their cells in the columns `read`, each with the lines of the sheet that it is made of.
 
     A row goes on in the next if its name is merged over both, or if the next says that it is continued.
     """
@@ -113,7 +113,7 @@ def whole_rows(table: Table, read: Collection[int]) -> Iterator[tuple[Row, int]]
     lines: list[Row] = []
     for whole in table.rows:
         row = Row(whole.number, {column: cell for column, cell in whole.cells.items() if column in read})
-        if not row.cells:
+        if all(cell.row != row.number for cell in row.cells.values()):  # empty, but for cells merged from above
             continue
         if lines and row.first.text.endswith(CONTINUED):
             if row.first.text != lines[0].first.text + CONTINUED:
@@ -125,10 +125,10 @@ def whole_rows(table: Table, read: Collection[int]) -> Iterator[tuple[Row, int]]
             lines.append(row)
         else:
             if lines:
-                yield _joined(lines), lines[-1].number
+                yield _joined(lines), lines
             lines = [row]
     if lines:
-        yield _joined(lines), lines[-1].number
+        yield _joined(lines), lines
 
 
 def _joined(lines: list[Row]) -> Row:

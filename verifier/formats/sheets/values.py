@@ -85,7 +85,7 @@ class Values:
             whole, separator, decimals = grouped.groups("")
             if separator not in ".," or (decimals and decimals[0] != separator):
                 text = whole.replace(separator, "") + (decimals and f".{decimals[1:]}")
-            elif text.count(".") == 1 and not self.sheet.decimal_point:
+            elif text.count(".") == 1 and self.sheet.separator != ",":
                 raise self.sheet.error(cell, f"'{text}' is ambiguous: write {text.replace('.', '')} or {text}0")
         elif _EXPONENT.fullmatch(text):
             text = f"{Decimal(text.replace(',', '.')).normalize():f}"
@@ -96,7 +96,8 @@ class Values:
             raise self.sheet.error(cell, f"{error}{hint}") from None
 
     def flag(self, cell: Cell) -> bool:
-        is_no = cell.text.casefold() == "n" and not self.mapping.own(cell.text)  # which elsewhere is normal
+        """Not for the marks of a matrix, where ``N`` is normal."""
+        is_no = cell.text.casefold() == "n" and not self.mapping.own(cell.text)
         return not is_no and self.word(cell, ("yes", "none")) == "yes"
 
     def word(self, cell: Cell, words: Iterable[str]) -> str:

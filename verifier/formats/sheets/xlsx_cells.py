@@ -14,14 +14,25 @@ from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from verifier.formats.draft import Draft
-from verifier.formats.sheets.grid import MAX_COLUMNS, Allowance, Cell, Row, Sheet, column_letters, error_flaw, text_cell
+from verifier.formats.sheets.grid import (
+    MAX_COLUMNS,
+    Allowance,
+    Cell,
+    Row,
+    Sheet,
+    column_letters,
+    error_flaw,
+    shortened,
+    text_cell,
+)
 from verifier.formats.sheets.mapping import Mapping
 from verifier.formats.sheets.xlsx_package import Package, Xml, is_set, tag_of
-from verifier.formats.sheets.xlsx_styles import Runs, Style, number_cell, read_styles, runs_of, unescaped
+from verifier.formats.sheets.xlsx_styles import Runs, Style, number_cell, read_styles, runs_of, strikes, unescaped
 from verifier.support.errors import Source, bad_input
 from verifier.support.words import listing
 
 _MAX_ROW = 1_048_576
+_TOO_SMALL = {"ht": 2, "width": 0.4}  # to show anything, in points and in digits
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, RuntimeError),
     *(etree.LxmlError, ValueError, LookupError, ArithmeticError, TypeError, AttributeError),
@@ -80,7 +91,10 @@ class _SheetReader:
     def __init__(self, workbook: _Workbook, sheet: Sheet, hidden: bool) -> None:
         self.workbook, self.sheet, self.hidden, self.mapping = workbook, sheet, hidden, workbook.mapping
         self.cells: dict[int, dict[int, Cell]] = {}
+        self.hidden_rows: set[int] = set()
         self.hidden_columns: set[int] = set()
+        self.skipped: dict[tuple[int, int], Cell] = {}
+        """Cells of hidden rows and columns, which are still shown if they are merged with others."""
         self.formulas: list[str] = []
         self.doubtful: dict[str, dict[str, None]] = {"hidden": {}, "struck": {}}
         """The places that the mapping has decided on."""
@@ -122,21 +136,32 @@ class _SheetReader:
 
     def row(self, element: Xml, number: int) -> None:
         column, row_hidden = 0, _is_hidden(element, "ht")
+        if row_hidden:
+            self.hidden_rows.add(number)
         for item in element.iterchildren("{*}c"):
             place = item.get("r")
             row, column = coordinate_to_tuple(place) if place else (number, column + 1)
+            style = self.workbook.styles.cells[int(item.get("s") or 0)]
+            if style.coloured:
+                self.sheet.coloured.setdefault(row, []).append(column)
             if not len(item):
                 continue
-            style = self.workbook.styles.cells[int(item.get("s") or 0)]
             cell = self.cell(item, style, row, column)
             if not cell.text and not cell.flaw:
                 continue
             self.workbook.allowance.spend(1, len(cell.text))
-            if self.hidden or row_hidden or column in self.hidden_columns or style.hides:
+            is_number = item.get("t", "n") == "n"
+            unseen = style.hides_numbers if is_number else not style.text
+            if not is_number and style.text not in ("", "@"):
+                flaw = f"the cell holds {shortened(cell.text)} but shows something else; format it as text"
+                cell = cell._replace(flaw=flaw)
+            if self.hidden or row_hidden or column in self.hidden_columns or unseen:
                 line = f"row {row}" if row_hidden else f"column {column_letters(column)}"
-                what = "the sheet" if self.hidden else f"cell {place}" if style.hides else line
+                what = "the sheet" if self.hidden else f"cell {place}" if unseen else line
                 cell = self.doubt(cell, "hidden", what, f"{what} is hidden; show it or delete it")
                 if self.mapping.hidden == "skip":
+                    if not self.hidden and not unseen:
+                        self.skipped[row, column] = cell
                     continue
             if self.cells.setdefault(row, {}).setdefault(column, cell) is not cell:
                 raise ValueError(f"cell {place} is stored twice")
@@ -186,9 +211,10 @@ class _SheetReader:
 
     def conditional(self, element: Xml) -> None:
         """Whether a condition holds is not stored, so every cell that it could strike through is in doubt."""
-        if self.workbook.styles.striking.isdisjoint(int(rule.get("dxfId", "-1")) for rule in element):
+        used = (int(rule.get("dxfId", "-1")) for rule in element)
+        if self.workbook.styles.striking.isdisjoint(used) and not strikes(element):  # the newer form has its own style
             return
-        for left, top, right, bottom in map(_range, element.get("sqref", "").split()):
+        for left, top, right, bottom in map(_range, (element.get("sqref") or element.findtext("{*}sqref", "")).split()):
             self.workbook.allowance.spend(sum(map(len, self.cells.values())) // 10, 0)
             for row, cells in self.cells.items():
                 for column in [column for column in cells if left <= column <= right and top <= row <= bottom]:
@@ -199,9 +225,12 @@ class _SheetReader:
                         cells[column] = cells[column]._replace(flaw=f"{flaw} in a --mapping file")
 
     def merge(self, area: _Range) -> None:
-        first = self.cells.get(area[1], {}).get(area[0])
-        merged = first and first._replace(merged=True)
+        first = self.cells.get(area[1], {}).get(area[0]) or self.skipped.get((area[1], area[0]))
+        merged = None
         for row, column in self.within(area):
+            if self.mapping.hidden == "skip" and (row in self.hidden_rows or column in self.hidden_columns):
+                continue
+            merged = merged or (first and first._replace(row=row, column=column, merged=True))
             covered = self.cells.get(row, {}).get(column)
             if covered and not (first and covered.text == first.text):
                 flaw = "this cell has a value, but is covered by a merged cell; unmerge them"
@@ -212,7 +241,7 @@ class _SheetReader:
 
 
 def _is_hidden(element: Xml, size: str) -> bool:
-    return is_set(element, "hidden") or float(element.get(size) or 1) == 0
+    return is_set(element, "hidden") or float(element.get(size) or "inf") < _TOO_SMALL[size]
 
 
 def _range(text: str) -> _Range:

@@ -1,4 +1,4 @@
-"""The styles of a workbook that change what a cell says: number formats, and striking through."""
+"""The styles of a workbook that change what a cell says: number formats, colours, and striking through."""
 
 import re
 from collections.abc import Iterator
@@ -18,6 +18,10 @@ Runs = tuple[tuple[str, bool | None], ...]
 
 _ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f]|005[Ff])_")
 _LITERALS = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')
+_SHOWN = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')  # literals, which are shown, then padding and conditions
+_BLACK, _WHITE = "000000", "FFFFFF"
+_PLAIN_COLOURS = dict.fromkeys(("1/", "/0", "/8"), _BLACK) | dict.fromkeys(("0/", "/1", "/9", "/65"), _WHITE)
+"""By their place in the theme or in the palette."""
 _LOCAL_DATES = (*range(27, 37), *range(50, 59))  # built-in formats of East Asian versions
 
 
@@ -25,10 +29,10 @@ class Style(NamedTuple):
     format: str = "General"
     struck: bool = False
     is_date: bool = False
-
-    @property
-    def hides(self) -> bool:
-        return self.format == ";;;"
+    coloured: bool = False
+    hides_numbers: bool = False
+    text: str = "@"
+    """How a text is shown, with ``@`` for the text itself."""
 
 
 class Styles(NamedTuple):
@@ -39,25 +43,68 @@ class Styles(NamedTuple):
 
 def read_styles(package: Package, part: str | None) -> Styles:
     formats = dict(BUILTIN_FORMATS) | dict.fromkeys(_LOCAL_DATES, "yyyy-mm-dd")
-    fonts: list[bool] = []
-    cells: list[tuple[int, int]] = []
+    fonts: list[tuple[bool, str]] = []
+    fills: list[str] = []
+    crossed: list[bool] = []
+    cells: list[list[int]] = []
     striking: set[int] = set()
-    for group in package.elements(part, "numFmts", "fonts", "cellXfs", "dxfs") if part else ():
+    for group in package.elements(part, "numFmts", "fonts", "fills", "borders", "cellXfs", "dxfs") if part else ():
         match tag_of(group):
             case "numFmts":
                 formats |= {int(item.get("numFmtId", "")): item.get("formatCode", "")[:255] for item in group}
             case "fonts":
-                fonts = [_strikes(font) for font in group]
+                fonts = [(strikes(font), _colour(font.find("{*}color"), _BLACK)) for font in group]
+            case "fills":
+                fills = [_fill(fill) for fill in group]
+            case "borders":
+                crossed = [_crosses(border) for border in group]
             case "cellXfs":
-                cells = [(int(item.get("numFmtId", "0")), int(item.get("fontId", "0"))) for item in group.iter("{*}xf")]
+                keys = ("numFmtId", "fontId", "fillId", "borderId")
+                cells = [[int(item.get(key, "0")) for key in keys] for item in group.iter("{*}xf")]
             case _:
-                striking |= {index for index, item in enumerate(group) if _strikes(item)}
-    dates = {number for number, code in formats.items() if is_date_format(code)}
-    styles = [Style(formats.get(n, "General"), bool(fonts) and fonts[font], n in dates) for n, font in cells]
+                striking |= {index for index, item in enumerate(group) if strikes(item)}
+    plain = {number: _formatted(code or "General") for number, code in formats.items()}
+    styles = []
+    for number, font, fill, border in cells:
+        (struck, ink), paper = fonts[font] if fonts else (False, _BLACK), fills[fill] if fills else _WHITE
+        style = plain.get(number, Style())._replace(
+            struck=struck or (bool(crossed) and crossed[border]), coloured=(ink, paper) != (_BLACK, _WHITE)
+        )
+        styles.append(style._replace(hides_numbers=True, text="") if ink == paper else style)
     return Styles(styles or [Style()], striking)
 
 
-def _strikes(font: Xml) -> bool:
+def _formatted(code: str) -> Style:
+    """A format has up to four parts: for positive numbers, negative numbers, zero and text."""
+    bare = _SHOWN.sub(lambda match: "x" * bool((match[1] or match[2] or "").strip()), code)
+    parts = bare.replace(" ", "").split(";")
+    text = parts[-1] if len(parts) > 3 or "@" in parts[-1] else "@"
+    return Style(code, is_date=is_date_format(code), hides_numbers=not parts[0], text=text)
+
+
+def _colour(colour: Xml | None, default: str) -> str:
+    """Equal for two colours that are stated alike, and for all the ways to state black or white."""
+    if colour is None or is_set(colour, "auto") or colour.get("indexed") == "64":
+        return default
+    name = colour.get("rgb", "")[-6:].upper() or f"{colour.get('theme', '')}/{colour.get('indexed', '')}"
+    tint = float(colour.get("tint") or 0)
+    return _PLAIN_COLOURS.get(name, name) + f" {tint:.2f}" * bool(tint)
+
+
+def _fill(fill: Xml) -> str:
+    pattern = fill.find("{*}patternFill")
+    if pattern is None:
+        return "gradient" if len(fill) else _WHITE
+    kind = pattern.get("patternType", "none")
+    return _colour(pattern.find("{*}fgColor"), _BLACK) if kind == "solid" else _WHITE if kind == "none" else kind
+
+
+def _crosses(border: Xml) -> bool:
+    drawn = any(line.get("style", "none") != "none" for line in border.iter("{*}diagonal"))
+    return drawn and (is_set(border, "diagonalUp") or is_set(border, "diagonalDown"))
+
+
+def strikes(font: Xml) -> bool:
     return any(is_set(strike, "val", "1") for strike in font.iter("{*}strike"))
 
 
@@ -71,7 +118,10 @@ def _runs(string: Xml) -> Iterator[tuple[str, bool | None]]:
             yield unescaped(child.text or ""), None
         elif tag_of(child) == "r":
             font = child.find("{*}rPr")
-            yield unescaped(child.findtext("{*}t") or ""), None if font is None else _strikes(font)
+            text = unescaped(child.findtext("{*}t") or "")
+            if text.strip() and child.find("{*}rPr/{*}vertAlign[@val='superscript']") is not None:
+                text = f"^{text}"  # T1 with footnote 2 is not T12
+            yield text, None if font is None else strikes(font)
 
 
 def unescaped(text: str) -> str:
