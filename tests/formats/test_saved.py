@@ -8,7 +8,7 @@ import unicodedata
 import openpyxl
 import pytest
 
-from tests.formats.sheets import LOOP, collisions, csv_rows, csv_text, refusal, written
+from tests.formats.sheets import LOOP, collisions, csv_rows, csv_text, refusal, workbook, written
 from verifier.formats.files import load, save
 
 CLEAN = LOOP.read_text("utf-8").replace("Passing loop", "Kőbánya felső").replace("TW", "Űrhöz").replace("600", "600.5")
@@ -96,6 +96,10 @@ def test_csv_encodings(way, matrix, clean, tmp_path):
 @pytest.mark.parametrize("way", DIALECTS)
 def test_csv_dialects(way, matrix, clean, tmp_path):
     assert_same(written(tmp_path / "saved.CSV", DIALECTS[way](csv_rows(as_csv(clean, tmp_path, matrix)))), clean)
+
+
+def test_csv_saved_as_a_workbook(matrix, clean, tmp_path):
+    assert_same(workbook(tmp_path / "s.xlsx", csv_rows(as_csv(clean, tmp_path, matrix))), clean)
 
 
 def test_a_workbook_that_was_worked_on(matrix, clean, tmp_path):

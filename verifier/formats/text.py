@@ -84,7 +84,8 @@ def _is_utf8(data: bytes) -> bool:
 
 def _code_page(data: bytes, file: str, draft: Draft) -> str:
     """Windows-1250, if the bytes are Hungarian or read the same in Windows-1252. Anything else is ambiguous."""
-    for word in dict.fromkeys(_WORD_BEYOND_ASCII.findall(data)):
+    lines = b"\n".join(line for line in data.splitlines() if not line.isascii())
+    for word in dict.fromkeys(_WORD_BEYOND_ASCII.findall(lines)):
         other = "cp852" if _DOS_LETTER.search(word) else "cp1252"
         central, rival = word.decode("cp1250", "replace"), word.decode(other, "replace")
         if "\ufffd" in central or any(c != r and c not in _HUNGARIAN_ONLY for c, r in zip(central, rival, strict=True)):

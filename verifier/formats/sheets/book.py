@@ -48,6 +48,11 @@ def states_format(sheets: Iterable[Sheet]) -> bool:
     return found
 
 
+def is_end(row: Row) -> bool:
+    """Whether this is the last row of a written CSV file, which stays when that is saved as a workbook."""
+    return len(row.cells) == 1 and fold(row.first.text) == fold(schema.END)
+
+
 def _each(steps: Iterable[Callable[[], None]]) -> None:
     """Take every step, and then raise the faults of all."""
     faults: list[Fault] = []
@@ -81,6 +86,7 @@ class _Book:
 
     def find_on(self, sheet: Sheet) -> None:
         self.draft.notices += sheet.notices
+        sheet.rows = [row for row in sheet.rows if not is_end(row)]
         if ignored := {row.number: row for row in sheet.rows if self.mapping.ignores("rows", row.first.text)}:
             sheet.rows = [row for row in sheet.rows if row.number not in ignored]
             rows = listing((f"{number} ({shortened(row.first.text)})" for number, row in ignored.items()), most=8)

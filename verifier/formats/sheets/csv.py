@@ -8,11 +8,11 @@ from contextlib import suppress
 from itertools import islice
 
 from verifier.formats.draft import Draft
-from verifier.formats.sheets.book import read_book, states_format
+from verifier.formats.sheets.book import is_end, read_book, states_format
 from verifier.formats.sheets.grid import MAX_CELLS, MAX_COLUMNS, Allowance, Row, Sheet, text_cell
 from verifier.formats.sheets.mapping import Mapping, read_mapping
 from verifier.formats.sheets.pages import Value, pages_of
-from verifier.formats.sheets.schema import END, fold
+from verifier.formats.sheets.schema import END
 from verifier.formats.sheets.tables import schema_of
 from verifier.formats.text import decode
 from verifier.model.station import Station
@@ -38,10 +38,8 @@ def read_csv(data: bytes, file: str, draft: Draft) -> None:
     sheet = Sheet(file, rows=list(_rows(text, separator, file)), separator=separator)
     if sheet.rows and not text.endswith("\n") and text.rpartition("\n")[2].strip(f" {separator}"):
         sheet.unended = sheet.rows[-1].number
-    rows = [row for row in sheet.rows if len(row.cells) > 1 or fold(row.first.text) != fold(END)]
-    if len(rows) == len(sheet.rows) and states_format([sheet]):
-        raise sheet.error(rows[-1].first, f"the file ends without the row '{END}'; is it cut short?")
-    sheet.rows = rows
+    if not any(map(is_end, sheet.rows)) and states_format([sheet]):
+        raise sheet.error(sheet.rows[-1].first, f"the file ends without the row '{END}'; is it cut short?")
     read_book([sheet], file, mapping, draft)
 
 

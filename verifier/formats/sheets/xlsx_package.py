@@ -9,6 +9,7 @@ from urllib.parse import unquote
 
 from lxml import etree
 
+from verifier.formats.sheets.grid import Allowance
 from verifier.support.errors import InputError, Source, bad_input
 
 MAX_UNPACKED_BYTES = 128 * 2**20
@@ -44,6 +45,7 @@ class Package:
         if len(self._parts) < len(parts):
             raise self.error("the workbook is damaged: it has two parts of the same name")
         self._bytes = self._tags = 0
+        self._values = Allowance(file)
 
     def error(self, message: str) -> InputError:
         return bad_input(self._source, message)
@@ -75,6 +77,7 @@ class Package:
         self._tags += data.count(b"<")
         if self._tags > MAX_TAGS:
             raise self.error(f"the workbook has more XML tags than the limit of {MAX_TAGS:,}")
+        self._values.spend(data.count(b"</v>") + data.count(b"</is>"), 0)  # so as to refuse before parsing
         return data
 
     def elements(self, name: str, *tags: str) -> Iterator[Xml]:
