@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 from lxml import html
 
-from tests.reports.drawing_help import CASES, LOOP, LOOP_UNSAFE
+from tests.reports.drawing_help import CASES, LOOP, LOOP_UNSAFE, station_of
+from verifier.cli.main import main
 from verifier.formats.files import load
 from verifier.proof.check import check
 from verifier.reports.page import drawings, findings, matrix, tables
@@ -49,6 +50,39 @@ def test_an_unfinished_check_says_why_at_the_top():
     assert "undecided" in words(page, "verdict")
     assert "time limit" in page.find(".//header").text_content()
     assert "not finished" in words(page, "findings")
+    assert "not finished" in words(page, "conflicts")
+    assert not page.xpath("//*[@id='matrix']")
+
+
+@pytest.mark.parametrize(
+    ("file", "extra", "status", "verdict"),
+    [(LOOP, [], 0, "safe"), (LOOP_UNSAFE, [], 1, "unsafe"), (LOOP, ["--time-limit", "0"], 3, "undecided")],
+)
+def test_the_command_writes_the_page_whatever_the_verdict(file, extra, status, verdict, tmp_path):
+    out = tmp_path / "out.html"
+    assert main(["check", str(file), "--report", str(out), *extra]) == status
+    page = html.parse(out).getroot()
+    assert words(page, "verdict").split()[-1] == verdict
+    assert page.findtext(".//title").startswith(f"{verdict}: ")
+
+
+def test_the_command_keeps_waived_findings_on_the_page(tmp_path):
+    given, out = [str(LOOP_UNSAFE), "--waivers", str(tmp_path / "waivers")], tmp_path / "out.html"
+    errors = check(load(LOOP_UNSAFE)).of("error")
+    for done, error in enumerate(errors, 1):
+        routes = [word for name in error.routes for word in ("--route", name)]
+        assert main(["waive", *given, "--finding", error.rule, *routes, "--reason", "line closed"]) == 0
+        main(["check", *given, "--report", str(out)])
+        page = html.parse(out).getroot()
+        assert words(page, "verdict").split()[-1] == ("waived" if done == len(errors) else "unsafe")
+        assert words(page, "findings").count("Waived: line closed") == done
+        assert all(each.message in words(page, "findings") for each in errors)
+        assert len(page.find_class("collides")) == 2 * len(errors)
+
+
+def test_a_broken_route_is_named_under_the_matrix(tmp_path):
+    station = station_of(tmp_path, LOOP.read_text() + "route bad from A to N1 { lock P1 reverse, P2 normal }\n")
+    assert "Left out, as broken: bad." in words(parsed(station, check(station)), "conflicts")
 
 
 def test_the_matrix_marks_collisions():

@@ -1,6 +1,8 @@
 """The HTML report in a real Chromium."""
 
 import shutil
+import subprocess
+from dataclasses import replace
 from itertools import combinations
 
 import pytest
@@ -8,7 +10,7 @@ import pytest
 from tests.reports.drawing_help import HOSTILE, LOOP, LOOP_UNSAFE, hostile_station
 from verifier.formats.files import load
 from verifier.proof.check import check
-from verifier.reports.page import matrix
+from verifier.reports.page import findings, matrix
 from verifier.reports.page.page import html_report
 from verifier.reports.schematic.geometry import Box
 
@@ -29,8 +31,8 @@ def show(browser, tmp_path):
     """Opens the report of a station offline. Any error, dialog or request of the page fails the test."""
     troubles, pages = [], []
 
-    def opened(station, **options):
-        (file := tmp_path / "report.html").write_text(html_report(station, check(station)), encoding="utf-8")
+    def opened(station, report=None, **options):
+        (file := tmp_path / "report.html").write_text(html_report(station, report or check(station)), encoding="utf-8")
         pages.append(page := browser.new_page(viewport={"width": 1280, "height": 800}, offline=True, **options))
         for event in ("pageerror", "console", "dialog"):
             page.on(event, lambda what: troubles.append(what))
@@ -60,13 +62,29 @@ def test_the_first_error_is_drawn_and_others_can_be_chosen(show):
     page.get_by_role("button", name="B-M2 and M1-W").click()
     assert "meet on P1" in tags(page)
     assert page.locator('[data-scene][aria-pressed="true"]').count() == 1
-    assert in_view(page, "#under .burst")
+    assert in_view(page, "#over .burst")
 
     def style(selector, name):
         return page.locator(selector).evaluate(f"node => getComputedStyle(node).{name}")
 
     assert style("#under .first .path", "strokeWidth") != style("#under .second .path", "strokeWidth")
     assert style("#under .first .path", "strokeDasharray") != style("#under .first .overrun", "strokeDasharray")
+
+
+def test_an_error_that_is_not_waived_is_drawn_first(show):
+    station = load(LOOP_UNSAFE)
+    first, second, *rest = (report := check(station)).findings
+    page = show(station, replace(report, findings=(replace(first, waiver="line closed"), second, *rest)))
+    assert page.text_content("#caption") == second.message
+    assert page.get_by_text("line closed").is_visible()
+
+
+def test_a_narrow_window_shows_the_place_and_does_not_scroll_sideways(show):
+    page = show(load(LOOP_UNSAFE))
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.get_by_role("button", name="B-M2 and M1-W").click()
+    assert in_view(page, "#over .burst")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
 def test_the_page_works_by_keyboard_alone(show):
@@ -94,7 +112,8 @@ def test_a_cell_of_any_block_of_the_matrix_draws_its_pair(show, monkeypatch):
     page = show(load(LOOP_UNSAFE))
     page.select_option("#matrix-columns", "3")
     page.locator("#matrix .collides").first.click()
-    assert page.text_content("#caption").startswith("A-N1 (wide) with B-M2 (narrow): collision")
+    assert page.text_content("#caption") == "A-N1 and B-M2 can be set together, and meet on P2"
+    assert "meet on P2" in tags(page)
     page.select_option("#other-route", label="A-N2")
     assert page.text_content("#caption").endswith("kept apart by: point P1")
     assert tags(page) == {"A-N1", "A-N2"}
@@ -122,8 +141,18 @@ def test_it_prints_without_its_controls(show):
     page = show(load(LOOP_UNSAFE))
     page.emulate_media(media="print")
     assert not page.locator("#zoom-in").is_visible()
-    assert page.locator("#under .burst").is_visible()
+    assert page.locator("#over .burst").is_visible()
     assert page.pdf(prefer_css_page_size=True).startswith(b"%PDF")
+
+
+def test_paper_has_every_story_and_the_matrix_in_one_piece(show, monkeypatch):
+    if not shutil.which("pdftotext"):
+        pytest.skip("no pdftotext on PATH")
+    monkeypatch.setattr(findings, "_MOST_UNFOLDED", 1)
+    pdf = show(load(LOOP_UNSAFE)).pdf(prefer_css_page_size=True)
+    text = subprocess.run(["pdftotext", "-", "-"], input=pdf, capture_output=True, check=True).stdout.decode()
+    assert text.count("Fix:") == 5
+    assert "What keeps two routes apart" in text.rstrip().split("\f")[-1]
 
 
 def test_hundreds_of_findings_can_be_read_and_followed(show, corpus):
@@ -131,7 +160,7 @@ def test_hundreds_of_findings_can_be_read_and_followed(show, corpus):
     assert page.locator(".finding.error").count() == 366
     assert page.locator(".group").count() < 12
     page.locator(".finding.error button").nth(30).click()
-    assert in_view(page, "#under .burst")
+    assert in_view(page, "#over .burst")
     measure = "nodes => nodes.map(n => n.getBBox()).map(b => [b.x, b.y, b.x + b.width, b.y + b.height])"
     boxes = [Box(*box).grown(-1) for box in page.locator("#plan text").evaluate_all(measure)]
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))

@@ -114,6 +114,14 @@ def test_spacing_follows_the_stronger_pull_and_centres_what_is_free():
     assert spacing.solve() == [0, 5, 9, 10]
 
 
+def test_the_section_of_a_point_is_named_with_it_even_in_a_crowd(corpus):
+    sheet = Sheet(load(corpus / "swtbahn/full/config.bahn"))
+    for point in ("point11", "point12", "point13", "point27"):
+        assert (
+            sheet.labels["section", sheet.station.section_of[point]].grown(1).overlaps(sheet.labels["element", point])
+        )
+
+
 @pytest.mark.parametrize(
     ("files", "most_flyovers"),
     [

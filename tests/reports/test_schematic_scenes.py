@@ -8,13 +8,15 @@ from lxml import etree
 from tests.reports.drawing_help import CASES, HOSTILE, LOOP, LOOP_UNSAFE, ROOT, hostile_station, station_of
 from verifier.cli.main import main
 from verifier.formats.files import load
-from verifier.model.layout import Port
+from verifier.model.layout import POSITIONS, Port
 from verifier.proof.check import check
 from verifier.reports.schematic.draw import draw
-from verifier.reports.schematic.geometry import length
+from verifier.reports.schematic.geometry import Box, Spot, length, spaced
+from verifier.reports.schematic.labels import Labels
 from verifier.reports.schematic.painter import Easel
 from verifier.reports.schematic.sheet import Sheet
 from verifier.reports.schematic.strokes import overrun_strokes
+from verifier.reports.schematic.symbols import FRAME
 from verifier.support.errors import InputError
 
 CROSSOVERS = ROOT / "cases/layouts/two-crossovers.ixl"
@@ -72,6 +74,36 @@ def test_an_overrun_reaches_the_centre_of_a_point_only_if_it_fouls_it(metres, fo
     plan, signal = easel.sheet.plan, easel.sheet.station.signal["N1"]
     (stroke,) = overrun_strokes(plan, easel.survey.network, signal, metres, ())
     assert (length(stroke.line) >= length(plan.arms[Port("P2", "normal")])) == fouls
+
+
+@pytest.mark.parametrize("file", CASES, ids=lambda file: file.stem)
+def test_names_leave_room_for_the_mark_on_a_point(file):
+    sheet = Sheet(load(file))
+    frames = [Box.at(sheet.centre(e.name), FRAME + 2, FRAME + 2) for e in sheet.station.elements if e.kind in POSITIONS]
+    assert not any(frame.overlaps(label) for frame in frames for label in sheet.labels.values())
+
+
+@pytest.mark.parametrize("span", [40, 130, 400])
+def test_the_arrows_of_opposing_routes_do_not_hide_each_other(span):
+    line = (Spot(0, 0), Spot(span, 0))
+    assert all(math.dist(east, west) > 14 for east, _ in spaced(line, 130) for west, _ in spaced(line[::-1], 130))
+
+
+def test_a_leader_line_goes_round_other_labels():
+    labels, anchor = Labels(), Spot(0, 0)
+    labels.room.take(Box(-40, -10, 40, 40))
+    above = labels.place(anchor, 30, 13, [Spot(0, -18)])
+    start, end = labels.place(anchor, 80, 13).leader
+    assert not any(above.box.overlaps(Box.at(start.towards(end, step / 50), 1, 1)) for step in range(51))
+
+
+def test_the_key_explains_every_sign_of_a_collision():
+    station = load(LOOP_UNSAFE)
+    root = etree.fromstring(draw(station, finding=check(station).findings[0]).encode())
+    drawn, explained = (
+        {node.get("class") for node in root.xpath(f"*[@class{test}'key']//*[@d or @r]")} for test in ("!=", "=")
+    )
+    assert drawn - explained <= {"shade-spot", "leader"}
 
 
 def test_a_route_shows_its_flank_points():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from verifier.model.table import Mode, Route
 from verifier.track.survey import Survey
 
-BATCH_SIZE = 128
+BATCH_SIZE = 256
 
 
 class Batch(NamedTuple):

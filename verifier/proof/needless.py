@@ -3,16 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import product
+from typing import NamedTuple
 
-from verifier.model.choices import choices
+from verifier.model.choices import agree, choices
 from verifier.model.findings import Finding
 from verifier.model.names import quote_names
+from verifier.model.station import Lie
 from verifier.model.table import Route
 from verifier.proof.apart import Suspects
 from verifier.proof.flank_checks import flanks_of
 from verifier.proof.plain import admissible_states, meetings
 from verifier.support.watch import Watch
 from verifier.support.words import count
+from verifier.track.overruns import Overrun
 from verifier.track.pieces import BODY
 from verifier.track.survey import Survey
 
@@ -35,53 +38,92 @@ def check_needless(survey: Survey, watch: Watch, listed: bool) -> Iterator[Findi
         yield Finding("needless-exclusion", "note", (), message, fix="--list-needless names them")
 
 
+_Pieces = frozenset[tuple[str, str]]
+
+
+class _Outline(NamedTuple):
+    """What is certain of a route. For most pairs, these sets tell all that the plain model would."""
+
+    held: frozenset[str]
+    """Whichever overlap row it is set with."""
+    lies: frozenset[Lie]
+    path: _Pieces
+    ways: list[tuple[frozenset[Lie], _Pieces]]
+
+
 def needless_pairs(survey: Survey, watch: Watch) -> Iterator[tuple[Route, Route]]:
     """In the short mode: no state admits the two, yet the points can lie as both route rows ask with nothing meeting,
     and neither starts at a signal that protects the other's flank.
     """
-    station = survey.station
+    station, pairs = survey.station, _Pairs(survey)
     order = {route.name: index for index, route in enumerate(survey.routes)}
     clashing = Suspects(survey, "short")
-    lockers: defaultdict[int, list[str]] = defaultdict(list)
-    fouling: defaultdict[str, list[str]] = defaultdict(list)
+    lockers: defaultdict[Lie, list[str]] = defaultdict(list)
     for route in survey.routes:
         for setting in route.entries.settings:
             lockers[station.lie[setting]].append(route.name)
-        for element in _surely_fouled(survey, route):
-            fouling[element].append(route.name)
     for one in watch.each("Counting needless exclusions", survey.routes):
         suspects = clashing.of(one, route_points=False)
-        path = survey.paths[one.name].elements
+        path = survey.paths[one.name].elements[: -1 if survey.shunts_onto(one) else None]
         suspects.difference_update(*[lockers.get(-station.lie[setting], ()) for setting in one.entries.settings])
-        suspects.difference_update(
-            *[survey.over[element] for element in path[: -1 if survey.shunts_onto(one) else None]]
-        )
-        fouled = set[str]().union(*[survey.over.get(element, ()) for element in _surely_fouled(survey, one)])
-        fouled.update(*[fouling.get(element, ()) for element in path])
-        for index in sorted([order[name] for name in suspects if order.get(name, -1) > order[one.name]]):
-            other = survey.routes[index]
-            if other.name in fouled and one.end != other.start and other.end != one.start:
-                continue
-            if not next(admissible_states(survey, one, other, "short"), None) and _could_stand(survey, one, other):
-                yield one, other
+        suspects.difference_update(*[survey.over[element] for element in path])
+        own = order[one.name]
+        for index in sorted([index for name in suspects if (index := order.get(name, -1)) > own]):
+            if pairs.needless(one, survey.routes[index]):
+                yield one, survey.routes[index]
+        pairs.outlines.pop(one.name, None)
 
 
-def _surely_fouled(survey: Survey, route: Route) -> list[str]:
-    """Elements on which the route's overrun meets any path, however the points lie."""
-    covers, element = survey.overrun(route, "short").reaches[0].covers, survey.station.element
-    return [c.element for c in covers if c.piece == BODY and c.low < c.high and not element[c.element].opposing_shunts]
+class _Pairs:
+    def __init__(self, survey: Survey) -> None:
+        self.survey = survey
+        self.outlines: dict[str, _Outline] = {}
+        self._ways: dict[Overrun, list[tuple[frozenset[Lie], _Pieces]]] = {}
 
-
-def _could_stand(survey: Survey, one: Route, other: Route) -> bool:
-    both_ways = ((one, other), (other, one))
-    if any(_protects(survey, starter.start, route) for route, starter in both_ways):
+    def needless(self, one: Route, other: Route) -> bool:
+        """For two routes whose rows agree on the points, and whose paths share nothing but perhaps a last track."""
+        survey = self.survey
+        ours, theirs = self.outline(one), self.outline(other)
+        exempt = one.end == other.start or other.end == one.start or (one.shunt and survey.common_last_track(one, other))
+        if (exempt or ours.held.isdisjoint(theirs.held)) and any(admissible_states(survey, one, other, "short")):
+            return False
+        plain = not (exempt or one.entries.transfers or other.entries.transfers)
+        for (our_lies, our_run), (their_lies, their_run) in product(ours.ways, theirs.ways):
+            if exempt or (our_run.isdisjoint(theirs.path) and their_run.isdisjoint(ours.path)):
+                lies = our_lies | their_lies
+                if plain and our_run.isdisjoint(their_run):
+                    free = agree(lies, lies) and agree(lies, ours.lies) and agree(lies, theirs.lies)
+                else:
+                    free = _nothing_meets(survey, one, other, lies)
+                if free:
+                    return not _protects(survey, other.start, one) and not _protects(survey, one.start, other)
         return False
-    ways = product(survey.overrun(one, "short").ways, survey.overrun(other, "short").ways)
-    for ours, theirs in ways:
-        for choice in choices(survey.station, (one.entries, other.entries), ours.lies | theirs.lies, least=True):
-            passed_on = {signal for block in choice.blocks[2:] for signal in block.stops}
-            if not passed_on & {one.start, other.start} and not meetings(survey, one, other, "short", choice.lies):
-                return True
+
+    def outline(self, route: Route) -> _Outline:
+        if route.name not in self.outlines:
+            survey, lie = self.survey, self.survey.station.lie
+            rows = [set(row.entries.held) for row in survey.rows(route, "short")]
+            lies = frozenset([lie[setting] for setting in route.entries.settings])
+            steps, overrun = survey.paths[route.name].steps, survey.overrun(route, "short")
+            if overrun not in self._ways:
+                self._ways[overrun] = [
+                    (way.lies, frozenset((c.element, c.piece) for c in way.covers if c.low < c.high))
+                    for way in overrun.ways
+                ]
+            self.outlines[route.name] = _Outline(
+                frozenset(route.entries.held).union(set.intersection(*rows) if rows else ()),
+                lies,
+                frozenset([piece for step in steps for piece in (step.entry, (step.element, BODY), step.exit)]),
+                self._ways[overrun] if agree(lies, lies) else [],
+            )
+        return self.outlines[route.name]
+
+
+def _nothing_meets(survey: Survey, one: Route, other: Route, lies: frozenset[Lie]) -> bool:
+    for choice in choices(survey.station, (one.entries, other.entries), lies, least=True):
+        passed_on = {signal for block in choice.blocks[2:] for signal in block.stops}
+        if not passed_on & {one.start, other.start} and not meetings(survey, one, other, "short", choice.lies):
+            return True
     return False
 
 

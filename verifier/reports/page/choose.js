@@ -16,7 +16,7 @@ const chooser = (() => {
       button.setAttribute("aria-pressed", "false");
     }
     for (const button of buttons) button.setAttribute("aria-pressed", "true");
-    byId("fit-place").disabled = !byId("under").querySelector(".burst");
+    byId("fit-place").disabled = !byId("over").querySelector(".burst");
     byId("fit-scene").disabled = !marks.length;
     view.follow();
   }
@@ -32,10 +32,13 @@ const chooser = (() => {
     paint(marksOf(scene), data.scenes[scene][0], document.querySelectorAll(`[data-scene="${scene}"]`));
   }
 
-  // Two routes need not agree on the points, so no positions are shown.
+  // Two routes that collide are drawn as they meet. Others need not agree on the points, so no positions are shown.
   function two(first, second) {
     if (first === second) return one(first);
+    const collision = data.collisions[`${Math.min(first, second)} ${Math.max(first, second)}`];
+    if (collision !== undefined) one(collision);
     [route.value, other.value] = [first, second];
+    if (collision !== undefined) return;
     const own = (scene) => marksOf(scene).filter((mark) => mark[0].startsWith("first"));
     const seconds = own(second).map(([layer, markup]) => [layer.replace("first", "second"), markup]);
     const caption = `${nameOf(first)} (wide) with ${nameOf(second)} (narrow)${matrix.between(first, second)}`;
@@ -55,7 +58,9 @@ const chooser = (() => {
   });
   document.addEventListener("keydown", (event) => event.key === "Escape" && clear());
 
-  const firstError = document.querySelector(".finding.error [data-scene]");
+  const firstError =
+    document.querySelector(".finding.error:not(.waived) [data-scene]") ??
+    document.querySelector(".finding.error [data-scene]");
   if (firstError) {
     one(Number(firstError.dataset.scene));
     firstError.closest("details")?.setAttribute("open", "");

@@ -31,6 +31,9 @@ class Drawings:
         self.easel = Easel(self.sheet)
         self.routes = station.routes[:MOST_ROUTES]
         self.scenes = [self.easel.route(route) for route in self.routes]
+        self.collisions: dict[str, int] = {}
+        """The scene of each pair that collides, by the numbers of the two routes, the lower first."""
+        self._numbers = {route.name: index for index, route in enumerate(self.routes)}
 
     def add(self, finding: Finding) -> int | None:
         """The number of the finding's scene; None if there is nothing to draw."""
@@ -40,6 +43,9 @@ class Drawings:
             return None
         if not scene.marks:
             return None
+        if finding.counterexample and all(name in self._numbers for name in finding.routes):
+            low, high = sorted(self._numbers[name] for name in finding.routes)
+            self.collisions.setdefault(f"{low} {high}", len(self.scenes))
         self.scenes.append(scene)
         return len(self.scenes) - 1
 
@@ -51,7 +57,8 @@ class Drawings:
         def stored(scene: Scene) -> list[object]:
             return [scene.caption, [numbers[mark] for mark in scene.marks]]
 
-        return {"under": UNDER, "over": OVER, "marks": list(marks), "scenes": list(map(stored, self.scenes))}
+        scenes = list(map(stored, self.scenes))
+        return {"under": UNDER, "over": OVER, "marks": list(marks), "scenes": scenes, "collisions": self.collisions}
 
     def html(self) -> str:
         """Call this once every scene has been added."""
@@ -105,9 +112,9 @@ class Drawings:
         for row, column in ((row, column) for row in range(down) for column in range(across)):
             left, top = box.left + column * width, box.top + row * height
             part = Box(left, top, left + width + _PRINTED_OVERLAP, top + height + _PRINTED_OVERLAP)
+            which = f", row {row + 1} of {down}" * (down > 1) + f", part {column + 1} of {across}" * (across > 1)
             parts.append(
-                f'<figure class="print part"><figcaption>Schematic, row {row + 1} of {down}, part {column + 1} of '
-                f'{across}</figcaption><svg viewBox="{view_box(part)}" width="{number(part.width)}">'
-                '<use href="#drawing"/></svg></figure>'
+                f'<figure class="print part"><figcaption>Schematic{which}</figcaption>'
+                f'<svg viewBox="{view_box(part)}" width="{number(part.width)}"><use href="#drawing"/></svg></figure>'
             )
         return "\n".join(parts)

@@ -64,7 +64,7 @@ class _Writer:
             yield from self.items(alone, brief=len(alone) > _MOST_UNFOLDED)
 
     def items(self, items: Sequence[tuple[Group, Finding]], brief: bool) -> Iterator[str]:
-        """In a brief list a finding shows its story only while it is chosen, and the first in print."""
+        """In a brief list a finding shows its story only while it is chosen. On paper, the first of a group does."""
         yield f'<ul class="findings{" brief" * brief}">'
         named = []
         for group, finding in items:
@@ -80,15 +80,15 @@ class _Writer:
         scene = self.drawings.add(finding) if id(finding) in self.told else None
         head = "<b class='waived-mark'>waived</b> " * (finding.waiver is not None) + escape(finding.message)
         lines = [(place(detail), escape(detail.text)) for detail in finding.details]
-        if finding.source.file and not any(detail.source == finding.source for detail in finding.details):
-            lines.insert(0, (place(finding), ""))
+        uncited = finding.source.file and all(detail.source != finding.source for detail in finding.details)
+        source = f" <cite>{escape(place(finding))}</cite>" if uncited else ""
         if finding.fix:
             lines.append(("", "<b>Fix:</b> " + re.sub(r"`([^`]*)`", r"<code>\1</code>", escape(finding.fix))))
         story = "".join(f"<li>{words}{f' <cite>{escape(where)}</cite>' * bool(where)}</li>" for where, words in lines)
         waiver = "" if finding.waiver is None else f'<p class="waiver"><b>Waived:</b> {escape(finding.waiver)}</p>'
         if scene is None:
-            head = f'<p class="message">{head}</p>'
+            head = f'<span class="message">{head}</span>'
         else:
             head = f'<button class="message" data-scene="{scene}" aria-pressed="false">{head}</button>'
-        kind = finding.severity + " undrawn" * (scene is None)
-        return f'<li class="finding {kind}">{head}{waiver}<ul class="story">{story}</ul></li>'
+        kind = finding.severity + " waived" * (finding.waiver is not None) + " undrawn" * (scene is None)
+        return f'<li class="finding {kind}">{head}{source}{waiver}<ul class="story">{story}</ul></li>'

@@ -16,14 +16,19 @@ BLOCK = 40
 _COLLISION = "collision: they can be set together, and meet"
 _LETTERS = {"point": "P", "section": "S", "overlap": "O", "stop": "H", "bar": "B", "exclude": "E"}
 _LETTER_KEY = (
-    "P point, S section, O overlap, H stop, B bar, E excluded, X another reason; a small letter: not always; "
-    "L: the long mode is stricter. An empty cell: nothing in the table does. !: a collision was found."
+    "<b>P</b> a point needed both ways, <b>S</b> a section claimed by both, <b>O</b> a section claimed by an overlap, "
+    "<b>H</b> a signal held at stop, <b>B</b> a barred signal, <b>E</b> an exclusion or conflict lists, <b>X</b> "
+    "another reason. A small letter: only with some overlap rows. <b>L</b> the long mode is stricter. "
+    "An empty cell: the two can be set together. <b>!</b> they can, and a collision was found."
 )
 
 
 def matrix_html(station: Station, report: Report) -> tuple[str, dict[str, object] | None]:
     """The section, with the first block of the matrix, and the whole matrix for the page's script."""
     head = '<section id="conflicts"><h2>Conflict matrix</h2>\n'
+    if report.undecided:  # an empty cell would pass for a pair that was proved; and the time limit may be spent
+        why = "the check was not finished. <code>verifier table --view conflicts</code> gives it, unchecked"
+        return f'{head}<p class="left-out">The matrix is left out: {why}.</p></section>', None
     if len(station.routes) > WIDEST_MATRIX:
         why = f"it has more than {WIDEST_MATRIX:,} routes. <code>verifier table --view conflicts</code> lists the pairs"
         return f'{head}<p class="left-out">The matrix is left out for size: {why}.</p></section>', None
@@ -43,6 +48,7 @@ def matrix_html(station: Station, report: Report) -> tuple[str, dict[str, object
         "reasons": [[_letter(text), text] for text in reasons],
         "lower": [[reasons[text] for text in row] for row in lower],
     }
+    broken = sorted(order.keys() - set(names), key=order.__getitem__)
     parts = [
         head,
         f'<p class="aside">What keeps two routes apart: {_LETTER_KEY} <span class="needs-script">Choose a cell, or two '
@@ -50,7 +56,8 @@ def matrix_html(station: Station, report: Report) -> tuple[str, dict[str, object
         *_blocks(names),
         '<div class="scrolls" tabindex="0" role="group" aria-label="Conflict matrix">',
         f'<table id="matrix">{_first_block(names, cells)}</table></div>',
-        f'<p class="aside">{escape(table.note)}</p></section>',
+        f'<p class="left-out">Left out, as broken: {escape(", ".join(broken))}.</p>' * bool(broken),
+        "</section>",
     ]
     return "".join(parts), data
 

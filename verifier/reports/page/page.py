@@ -48,11 +48,10 @@ def html_report(station: Station, report: Report) -> str:
 {drawings.html()}
 {findings}
 {_scope(report)}
+{drawings.sheets()}
 {tables_html(station)}
 {matrix}
-{drawings.sheets()}
 </main>
-<footer>interlocking-verifier {__version__}</footer>
 <script type="application/json" id="data">{data}</script>
 <script>{script}</script>
 </body>
@@ -85,6 +84,7 @@ def _header(report: Report) -> str:
 
 def _scope(report: Report) -> str:
     sections = [*scope_sections(report), *([("Files", report.files)] if report.files else [])]
+    sections.append(("Checked by", (f"interlocking-verifier {__version__}",)))
     lists = (
         f"<dt>{escape(title)}</dt><dd><ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul></dd>\n"
         for title, items in sections

@@ -5,6 +5,7 @@ from verifier.reports.document import Table
 from verifier.reports.page.drawings import MOST_ROUTES
 from verifier.reports.schematic.markup import escape
 from verifier.reports.views import views
+from verifier.support.words import count
 
 _MOST_UNFOLDED = 40
 _LONGEST_CELL = 160
@@ -31,9 +32,9 @@ def _table(table: Table, drawn: bool = False) -> str:
         )
     return (
         f'<details class="view"{" open" * (len(rows) <= _MOST_UNFOLDED)}><summary>{escape(table.title)} '
-        f'<small>{len(table.rows):,} rows</small></summary>{notes}<div class="scrolls" tabindex="0" role="group" '
-        f'aria-label="{escape(table.title)}"><table><thead><tr>{headings}</tr></thead><tbody>\n{"".join(rows)}'
-        "</tbody></table></div></details>\n"
+        f'<small>{count(len(table.rows), "row")}</small></summary>{notes}<div class="scrolls" tabindex="0" '
+        f'role="group" aria-label="{escape(table.title)}"><table><thead><tr>{headings}</tr></thead><tbody>\n'
+        f"{''.join(rows)}</tbody></table></div></details>\n"
     )
 
 

@@ -37,14 +37,14 @@ const view = (() => {
   function boxOf(nodes) {
     const boxes = [...nodes].map((node) => node.getBBox()).filter((box) => box.width || box.height);
     if (!boxes.length) return null;
-    const left = Math.min(...boxes.map((b) => b.x)) - 40, top = Math.min(...boxes.map((b) => b.y)) - 30;
-    const right = Math.max(...boxes.map((b) => b.x + b.width)) + 40;
+    const left = Math.min(...boxes.map((b) => b.x)) - 70, top = Math.min(...boxes.map((b) => b.y)) - 30;
+    const right = Math.max(...boxes.map((b) => b.x + b.width)) + 70;
     const bottom = Math.max(...boxes.map((b) => b.y + b.height)) + 30;
     return { x: left, y: top, width: right - left, height: bottom - top };
   }
 
   const sceneBox = () => boxOf([byId("under"), byId("over")]) ?? whole;
-  const placeBox = () => boxOf(byId("under").querySelectorAll(".burst"));
+  const placeBox = () => boxOf(byId("over").querySelectorAll(".burst"));
 
   // All of a small plan; else all of the scene; and where that could not be read, the place of the finding.
   function follow() {

@@ -79,13 +79,16 @@ def along(line: Line, distance: float) -> tuple[Spot, Spot]:
 
 
 def spaced(line: Line, about: float) -> list[tuple[Spot, Spot]]:
-    """Spots with their directions, `about` so far apart on each straight of a line that has room; at least one."""
+    """Spots with their directions, `about` so far apart on each straight of a line that has room; at least one.
+
+    They are off centre, so that those of the same line walked the other way fall between them.
+    """
     found = []
     for straight in pairwise(line):
         span = length(straight)
         number = int(span / about + 0.6)
-        found += [along(straight, span * (index + 0.5) / number) for index in range(number)]
-    return found or [along(line, length(line) / 2)]
+        found += [along(straight, span * (index + 0.3) / number) for index in range(number)]
+    return found or [along(line, length(line) * 0.3)]
 
 
 def cut(line: Line, start: float, end: float) -> Line:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from verifier.reports.schematic import symbols
-from verifier.reports.schematic.geometry import Box, Spot
+from verifier.reports.schematic.geometry import Box, Spot, cut
 from verifier.reports.schematic.markup import group, path, text
 
 SAMPLE = Box(-20, -12, 20, 12)
@@ -23,6 +23,7 @@ def entries(signs: Collection[str] | None = None) -> list[Entry]:
     across, half = (Spot(-18, 0), Spot(18, 0)), (Spot(-18, 0), Spot(6, 0))
     rail, post = path("rail", [across]), Spot(14, -13)
     diagonal = (Spot(-11, 11), Spot(11, -11))
+    turnout = (Spot(-12, 0), Spot(12, -11))
     crossed = path("rail", [across, diagonal])
 
     def band(layer: str, kind: str) -> str:
@@ -37,8 +38,10 @@ def entries(signs: Collection[str] | None = None) -> list[Entry]:
         Entry("first-overrun", band("first", "overrun"), "overrun"),
         Entry("second-path", band("second", "path"), "path of the 2nd"),
         Entry("second-overrun", band("second", "overrun"), "overrun of the 2nd"),
-        Entry("meeting", symbols.burst(middle, 12), "place of the finding"),
+        Entry("meeting", symbols.burst(middle), "place of the finding"),
+        Entry("shade", path("shade", [across]) + rail, "track concerned"),
         Entry("lie", symbols.tag("lie-tag", Box.at(middle, 15, 13), "N"), "lies normal; R: reverse"),
+        Entry("gap", path("rail", [across, turnout]) + path("gap", [cut(turnout, 6, 14)]), "leg that is not set"),
         Entry("both-ways", symbols.tag("place-tag", Box.at(middle, 15, 13), "≠"), "needed both ways"),
         Entry("cleared", symbols.cleared(middle), "start signal"),
         Entry("stop", symbols.at_stop(middle), "held at stop"),

@@ -3,33 +3,65 @@
 import math
 from collections.abc import Iterable, Iterator
 from functools import cache
-from itertools import chain, count
+from itertools import chain, count, islice
+from typing import NamedTuple
 
-from verifier.reports.schematic.geometry import Box, Room, Spot, beads
+from verifier.reports.schematic.geometry import Box, Line, Room, Spot, beads
 from verifier.reports.schematic.markup import path
 
 _BESIDE = 20
 """A label that is further than this from what it names gets a leader line."""
 _STEP = 5
 _NEAR = 70
+_TRIES = 120
 
 
-def place(room: Room, anchor: Spot, width: float, height: float, wishes: Iterable[Spot] = ()) -> tuple[Box, str]:
-    """Take room for a label, centred on the first free spot of `wishes` or else near `anchor`. Never fails.
+class Label(NamedTuple):
+    box: Box
+    leader: Line = ()
+    """From what it names to the box, if that is far."""
 
-    Returns its box and its leader line, if it needs one.
-    """
-    box = next((box for wish in wishes if room.is_free(box := Box.at(wish, width, height))), None)
-    leader = ""
-    if box is None:
-        box = next(box for spot in _around(anchor, width, height) if room.is_free(box := Box.at(spot, width, height)))
-        nearest = Spot(min(max(anchor.x, box.left), box.right), min(max(anchor.y, box.top), box.bottom))
-        if math.dist(anchor, nearest) > _BESIDE:
-            leader = path("leader", [(anchor, nearest)])
-            for bead in beads((anchor, nearest), 0.5):
-                room.take(bead)
-    room.take(box.grown(1))
-    return box, leader
+    @property
+    def leader_markup(self) -> str:
+        return path("leader", [self.leader]) if self.leader else ""
+
+
+class Labels:
+    """The room for labels, which begins as what the `under` one has left."""
+
+    def __init__(self, under: "Labels | None" = None) -> None:
+        self.room: Room = Room(under.room if under else None)
+        self._words: Room = Room(under._words if under else None)
+
+    def place(self, anchor: Spot, width: float, height: float, wishes: Iterable[Spot] = ()) -> Label:
+        """Take room for a label, centred on the first free spot of `wishes` or else near `anchor`. Never fails."""
+        wished = (Label(box) for wish in wishes if self.room.is_free(box := Box.at(wish, width, height)))
+        label = next(wished, None) or self._near(anchor, width, height)
+        self.take(label)
+        return label
+
+    def fits(self, label: Label) -> bool:
+        return self.room.is_free(label.box) and self._strikes_nothing(label)
+
+    def take(self, label: Label) -> None:
+        for box in (label.box.grown(1), *beads(label.leader, 0.5)):
+            self.room.take(box)
+        self._words.take(label.box)
+
+    def _near(self, anchor: Spot, width: float, height: float) -> Label:
+        """A leader line runs through another label only if there is no way round."""
+        boxes = (Box.at(spot, width, height) for spot in _around(anchor, width, height))
+        free = (_led(anchor, box) for box in boxes if self.room.is_free(box))
+        nearest = next(free)
+        return next(filter(self._strikes_nothing, chain([nearest], islice(free, _TRIES))), nearest)
+
+    def _strikes_nothing(self, label: Label) -> bool:
+        return all(map(self._words.is_free, beads(label.leader, 0.5)))
+
+
+def _led(anchor: Spot, box: Box) -> Label:
+    nearest = Spot(min(max(anchor.x, box.left), box.right), min(max(anchor.y, box.top), box.bottom))
+    return Label(box, (anchor, nearest) if math.dist(anchor, nearest) > _BESIDE else ())
 
 
 def _around(anchor: Spot, width: float, height: float) -> Iterator[Spot]:

@@ -9,8 +9,8 @@ from verifier.model.findings import Counterexample, Finding, Meeting
 from verifier.model.layout import Port, Position, Setting
 from verifier.model.table import Entries, Mode, Route
 from verifier.reports.schematic import symbols
-from verifier.reports.schematic.geometry import Box, Line, Room, Spot, along, cut, joined, length, spaced, text_width
-from verifier.reports.schematic.labels import place
+from verifier.reports.schematic.geometry import Box, Line, Spot, along, cut, joined, length, spaced, text_width
+from verifier.reports.schematic.labels import Label, Labels
 from verifier.reports.schematic.markup import circle, path
 from verifier.reports.schematic.scene import Layer, Mark, Scene
 from verifier.reports.schematic.sheet import Sheet
@@ -33,7 +33,7 @@ class Easel:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet, self.survey = sheet, Survey(sheet.station)
         self.paths: dict[str, tuple[list[Stroke], str, str]] = {}
-        self.tags: dict[tuple[Spot, int], tuple[Box, str]] = {}
+        self.tags: dict[tuple[Spot, int], Label] = {}
 
     def route(self, route: Route) -> Scene:
         """A route with every course that its overrun can take."""
@@ -65,24 +65,29 @@ class _Painter:
         self.easel, self.sheet, self.survey = easel, easel.sheet, easel.survey
         self.plan, self.station = easel.sheet.plan, easel.sheet.station
         self.scene = Scene()
-        self.room = Room(easel.sheet.room)
+        self.placed = Labels(easel.sheet.placed)
 
     def add(self, layer: Layer, sign: str, markup: str) -> None:
         if markup:
             self.scene.marks.append(Mark(layer, markup))
             self.scene.signs.add(sign)
 
-    def tag(self, layer: Layer, kind: str, anchor: Spot, words: str) -> None:
+    def tag(self, layer: Layer, kind: str, anchor: Spot, words: str, wishes: Iterable[Spot]) -> None:
         width = math.ceil(text_width(words, FONT)) + 10
-        known = self.easel.tags.get((anchor, width))
-        if known and self.room.is_free(known[0]):
-            box, leader = known
-            self.room.take(box.grown(1))
+        label = self.easel.tags.get((anchor, width))
+        if label and self.placed.fits(label):
+            self.placed.take(label)
         else:
-            box, leader = place(self.room, anchor, width, 17)
-            self.easel.tags.setdefault((anchor, width), (box, leader))
-        self.scene.tags.append(box)
-        self.scene.marks.append(Mark(layer, leader + symbols.tag(kind, box, words)))
+            label = self.placed.place(anchor, width, 17, wishes)
+            self.easel.tags.setdefault((anchor, width), label)
+        self.scene.tags.append(label.box)
+        self.scene.marks.append(Mark(layer, label.leader_markup + symbols.tag(kind, label.box, words)))
+
+    def star(self, at: Spot, words: str) -> None:
+        """Mark the place of a finding."""
+        self.placed.room.take(Box.at(at, 2 * symbols.BURST, 2 * symbols.BURST).grown(3))
+        self.tag("note", "place-tag", at, words, [at.moved(0, dy) for dy in (-26, 26, -36, 36)])
+        self.add("note", "meeting", symbols.burst(at))
 
     def lamp(self, signal: str) -> Spot:
         return symbols.lamp(*self.plan.posts[self.station.signal[signal].port])
@@ -97,8 +102,10 @@ class _Painter:
         strokes, band, arrowheads = self.easel.paths[route.name]
         self.add(under, f"{under}-path", band)
         self.add(over, f"{under}-path", arrowheads)
-        self.add(over, "cleared", symbols.cleared(self.lamp(route.start)))
-        self.tag(over, "route-tag", self.lamp(route.start), words)
+        post, sign = self.plan.posts[self.station.signal[route.start].port]
+        lamp = symbols.lamp(post, sign)
+        self.add(over, "cleared", symbols.cleared(lamp))
+        self.tag(over, "route-tag", lamp, words, [lamp.moved(-sign * back, sign * 21) for back in (0, 15, 30)])
         return strokes
 
     def overruns(self, role: int, courses: Iterable[list[Stroke]]) -> None:
@@ -168,9 +175,7 @@ class _Painter:
         self.flanks(blocks)
         spots = {meeting: self.meeting(meeting, covered) for meeting in example.meetings}
         told = _told(example.meetings)
-        self.add("place", "meeting", symbols.burst(spots[told]))
-        self.room.take(Box.at(spots[told], 36, 36))
-        self.tag("note", "place-tag", spots[told], f"meet on {told.element}")
+        self.star(spots[told], f"meet on {told.element}")
 
     def meeting(self, meeting: Meeting, covered: list[dict[str, list[Stroke]]]) -> Spot:
         """Shade what two movements have in common on one element. Returns its middle."""
@@ -183,24 +188,22 @@ class _Painter:
         if len(self.station.element[name].ways) > 2:
             shared = {one.entry, one.exit} & {other.entry, other.exit} if one.exit and other.exit else set()
             arms = [self.plan.arms[port] for port in sorted(port for port in shared if port)]
-            self.add("place", "meeting", circle("shade-spot", centre, 13) + path("shade", arms))
+            self.add("place", "shade", circle("shade-spot", centre, 13) + path("shade", arms))
             return centre
         line: Line = min(one.line, other.line, key=length)
         if one.entry != other.entry:
             whole, ours = length(self.plan.way(one.entry, other.entry)), length(one.line)
             line = cut(one.line, min(whole - length(other.line), ours - 4), ours)
-        self.add("place", "meeting", path("shade", [line]))
+        self.add("place", "shade", path("shade", [line]))
         return along(line, length(line) / 2)[0]
 
     def places(self, names: Sequence[str]) -> None:
         for name in names:
             arms = [self.plan.arms[Port(name, port)] for port in self.station.element[name].ways]
             shaded = arms if len(arms) == 2 else [cut(arm, 0, 16) for arm in arms]
-            self.add("place", "meeting", circle("shade-spot", arms[0][0], 13) + path("shade", shaded))
+            self.add("place", "shade", circle("shade-spot", arms[0][0], 13) + path("shade", shaded))
         if names:
-            self.add("place", "meeting", symbols.burst(centre := self.sheet.centre(names[0])))
-            self.room.take(Box.at(centre, 36, 36))
-            self.tag("note", "place-tag", centre, f"at {listing(names, most=2)}")
+            self.star(self.sheet.centre(names[0]), f"at {listing(names, most=2)}")
 
     def positions(self, positions: Mapping[str, set[Position]]) -> None:
         for point, wanted in positions.items():
@@ -212,6 +215,9 @@ class _Painter:
             if self.station.element[point].kind == "point":
                 closed = self.plan.arms[Port(point, Setting(point, position).opposite.position)]
                 markup += path("gap", [cut(closed, min(10, length(closed) / 3), min(22, length(closed)))])
+                if position == "reverse" and (mark := self.sheet.normal_marks.get(point)):
+                    markup += circle("plate", mark, 4.2)
+                self.scene.signs.add("gap")
             self.add("state", "lie", markup)
 
     def flanks(self, blocks: Iterable[tuple[bool, Entries]]) -> None:

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from verifier.model.layout import ENDS, JUNCTIONS, Element, Port, Signal
+from verifier.model.layout import ENDS, JUNCTIONS, POSITIONS, Element, Port, Signal
 from verifier.model.names import quote_port
 from verifier.model.station import Station
 from verifier.reports.schematic import symbols
-from verifier.reports.schematic.geometry import Box, Line, Room, Spot, along, beads, joined, length, text_width
-from verifier.reports.schematic.labels import place
+from verifier.reports.schematic.geometry import Box, Line, Spot, along, beads, joined, length, text_width
+from verifier.reports.schematic.labels import Labels
 from verifier.reports.schematic.markup import group, path, text
 from verifier.reports.schematic.plan import lay_out
 from verifier.reports.schematic.sizes import FONT, LINE_HEIGHT, badge_width
@@ -18,6 +18,7 @@ from verifier.support.numbers import show_metres
 _CLEAR = 7
 """Names keep this far from the middle of a track, so that a route can be drawn along it."""
 _BESIDE = _CLEAR + LINE_HEIGHT / 2 + 1.5
+_CLEAR_OF_JUNCTION = 12
 
 
 class Sheet:
@@ -26,14 +27,19 @@ class Sheet:
     def __init__(self, station: Station, buttons: Iterable[str] = ()) -> None:
         self.station = station
         self.plan = lay_out(station)
-        self.room = Room()
+        self.placed = Labels()
         self.labels: dict[tuple[str, str], Box] = {}
         """The box of each name, by ``element``, ``signal`` or ``section`` and the name."""
         self.badges: dict[str, Box] = {}
         """Beside the name of each point, slip and derailer, the room for its position."""
+        self.normal_marks: dict[str, Spot] = {}
+        """The mark on the normal leg of each point that has one."""
         self.signs: set[str] = set()
         """The signs that are used, for the key."""
         self._taken: list[Box] = []
+        unnamed = (section for section in station.sections if section.elements and section.name not in section.elements)
+        self._borne = {max(section.elements, key=self._span): section.name for section in unnamed}
+        """The section whose name an element bears. One that is called after an element of its own needs no label."""
         for arm in self.plan.arms.values():
             self._take(*beads(arm, _CLEAR))
         shapes = [*map(self._element, station.elements), self._joints(), *map(self._signal, station.signals)]
@@ -50,7 +56,7 @@ class Sheet:
     def _take(self, *boxes: Box) -> None:
         self._taken += boxes
         for box in boxes:
-            self.room.take(box)
+            self.placed.room.take(box)
 
     def _element(self, element: Element) -> str:
         arms = {port: self.plan.arms[Port(element.name, port)] for port in element.ways}
@@ -62,7 +68,10 @@ class Sheet:
             if port < other and (element.kind != "slip" or position == "normal")
         )
         lines = [joined((arms[one][::-1], arms[other])) for one, other in pairs] or list(arms.values())
-        shapes = [path("rail siding" if element.shunt_only else "rail", lines)]
+        weighed = self.station.element[self.station.peer[Port(element.name, "")].element] if "" in arms else element
+        shapes = [path("rail siding" if weighed.shunt_only else "rail", lines)]
+        if element.kind in POSITIONS:
+            self._take(Box.at(centre, symbols.FRAME + 4, symbols.FRAME + 4))
         if element.kind in ENDS:
             sign = symbols.buffer if element.kind == "buffer" else symbols.boundary
             shapes.append(sign(centre, Spot(-inwards.x, -inwards.y)))
@@ -130,14 +139,34 @@ class Sheet:
                 yield f"{spell(start)}--{spell(port)}", lines
 
     def _label(self, key: tuple[str, str], kind: str, words: str, anchor: Spot, wishes: Iterable[Spot]) -> str:
-        spare = badge_width(self.station.element[key[1]]) if key[0] == "element" else 0
-        width = text_width(words, FONT)
-        box, leader = place(self.room, anchor, width + spare, LINE_HEIGHT, wishes)
+        label = self.placed.place(anchor, self._width(key, words), LINE_HEIGHT, wishes)
+        return label.leader_markup + self._write(key, kind, words, label.box)
+
+    def _width(self, key: tuple[str, str], words: str) -> float:
+        return text_width(words, FONT) + (badge_width(self.station.element[key[1]]) if key[0] == "element" else 0)
+
+    def _write(self, key: tuple[str, str], kind: str, words: str, box: Box) -> str:
         self._take(box._replace(left=box.left - 5, right=box.right + 5))
-        self.labels[key] = box
-        if spare:
+        self.labels[key], width = box, text_width(words, FONT)
+        if key[0] == "element" and self.station.element[key[1]].kind in POSITIONS:
             self.badges[key[1]] = box._replace(left=box.left + width + 2)
-        return leader + text(f"name {kind}", Spot(box.left + width / 2, box.centre.y), words)
+        return text(f"name {kind}", Spot(box.left + width / 2, box.centre.y), words)
+
+    def _junction_name(self, name: str) -> str:
+        """The name of its section is placed with it, so that it cannot be taken for a neighbour's."""
+        rows = [(("element", name), "point-name", name)]
+        if section := self._borne.get(name):
+            rows.append((("section", section), "section-name", f"[{section}]"))
+        centre, pitch = self.centre(name), LINE_HEIGHT + 0.5
+        width, height = max(self._width(key, words) for key, _, words in rows), pitch * len(rows) - 0.5
+        shifts, away = (0, -0.25, 0.25, -0.5, 0.5), _CLEAR_OF_JUNCTION + height / 2
+        wishes = [centre.moved(share * width, dy) for share in shifts for dy in (-away, away)]
+        label = self.placed.place(centre, width, height, wishes)
+        lines = [label.leader_markup]
+        for index, (key, kind, words) in enumerate(rows[::-1] if label.box.centre.y < centre.y else rows):
+            middle = Spot(label.box.centre.x, label.box.top + pitch * index + LINE_HEIGHT / 2)
+            lines.append(self._write(key, kind, words, Box.at(middle, self._width(key, words), LINE_HEIGHT)))
+        return "".join(lines)
 
     def _signal_name(self, signal: Signal) -> str:
         post, sign = self.plan.posts[signal.port]
@@ -146,14 +175,13 @@ class Sheet:
         return self._label(("signal", signal.name), "signal-name", signal.name, lamp, wishes)
 
     def _name(self, element: Element) -> str:
+        if element.kind in JUNCTIONS:
+            return self._junction_name(element.name)
         centre, direction = along(self.plan.arms[Port(element.name, next(iter(element.ways)))], 0)
         half = (text_width(element.name, FONT) + badge_width(element)) / 2
         wishes: Iterable[Spot]
         if element.kind in ENDS:
             wishes = [centre.moved(-direction.x * (half + 9), 0)]
-        elif element.kind in JUNCTIONS:
-            shifts = (0, -half / 2, half / 2, -half, half)
-            wishes = [centre.moved(dx, dy) for dx in shifts for dy in (-_BESIDE, _BESIDE)]
         else:
             wishes = self._beside(element.name, half, -1)
         kind = "track-name" if element.kind == "track" else "end-name" if element.kind in ENDS else "point-name"
@@ -179,20 +207,19 @@ class Sheet:
                 back, (at, ahead) = along(toe, 1)[1], along(normal, min(15, length(normal) * 0.6))
                 if back.x * ahead.x + back.y * ahead.y > -0.99:
                     self.signs.add("normal")
+                    self.normal_marks[element.name] = at
                     yield symbols.normal_leg(at)
 
     def _section_names(self) -> Iterator[str]:
-        """A section that bears the name of one of its elements needs no label of its own."""
-        for section in self.station.sections:
-            if section.elements and section.name not in section.elements:
-                spans = {
-                    name: sum(length(self.plan.arms[Port(name, port)]) for port in self.station.element[name].ways)
-                    + 1000 * (self.station.element[name].kind == "track")
-                    for name in section.elements
-                }
-                name, words = max(spans, key=spans.__getitem__), f"[{section.name}]"
-                half, label = text_width(words, FONT) / 2, self.labels["element", name]
+        for name, section in self._borne.items():
+            self.signs.add("section")
+            if ("section", section) not in self.labels:
+                words, label = f"[{section}]", self.labels["element", name]
                 stacked = [label.centre.moved(0, sign * (LINE_HEIGHT + 1.5)) for sign in (-1, 1)]
-                wishes = chain(self._beside(name, half, 1), stacked)
-                self.signs.add("section")
-                yield self._label(("section", section.name), "section-name", words, self.centre(name), wishes)
+                wishes = chain(self._beside(name, text_width(words, FONT) / 2, 1), stacked)
+                yield self._label(("section", section), "section-name", words, self.centre(name), wishes)
+
+    def _span(self, name: str) -> tuple[bool, float]:
+        """How fit an element is to bear the name of its section: a plain track, and a long one."""
+        element = self.station.element[name]
+        return element.kind == "track", sum(length(self.plan.arms[Port(name, port)]) for port in element.ways)

@@ -8,6 +8,10 @@ from verifier.reports.schematic.markup import circle, path, rect, text
 
 _OFFSET = 16
 """From the track to the middle of a signal."""
+FRAME = 17
+"""The size of the frame around what protects a flank."""
+BURST = 13
+"""The radius of the star at the place of a finding."""
 
 
 def figure(at: Spot, direction: Spot, *spots: tuple[float, float]) -> Line:
@@ -22,7 +26,7 @@ def lamp(post: Spot, sign: int) -> Spot:
 
 
 def signal_box(post: Spot, sign: int) -> Box:
-    return Box.around(figure(post, Spot(sign, 0), (-28, 3), (2, _OFFSET + 9)))
+    return Box.around(figure(post, Spot(sign, 0), (-28, 3), (3, _OFFSET + 11)))
 
 
 def signal(kind: SignalKind, post: Spot, sign: int) -> str:
@@ -38,8 +42,8 @@ def signal(kind: SignalKind, post: Spot, sign: int) -> str:
 
 
 def at_stop(centre: Spot, certain: bool = True) -> str:
-    frame = rect("guard" if certain else "guard maybe", Box.at(centre, 17, 17), 2)
-    return frame + circle("stop", centre, 5.5) + path("stop-bar", [(centre.moved(-3.5, 0), centre.moved(3.5, 0))])
+    bar = path("stop-bar", [(centre.moved(-3.5, 0), centre.moved(3.5, 0))])
+    return guard(centre, certain) + circle("stop", centre, 5.5) + bar
 
 
 def cleared(centre: Spot) -> str:
@@ -47,7 +51,7 @@ def cleared(centre: Spot) -> str:
 
 
 def guard(centre: Spot, certain: bool = True) -> str:
-    return rect("guard" if certain else "guard maybe", Box.at(centre, 17, 17), 2)
+    return rect("guard" if certain else "guard maybe", Box.at(centre, FRAME, FRAME), 2)
 
 
 def buffer(at: Spot, outwards: Spot) -> str:
@@ -80,8 +84,8 @@ def arrow(at: Spot, direction: Spot) -> Line:
     return figure(at, direction, (-5, -6), (7, 0), (-5, 6))
 
 
-def burst(at: Spot, radius: float = 24) -> str:
-    rays = [(index * math.pi / 10, radius * (0.68 if index % 2 else 1)) for index in range(20)]
+def burst(at: Spot) -> str:
+    rays = [(index * math.pi / 8, BURST * (0.6 if index % 2 else 1)) for index in range(16)]
     return path("burst", [tuple(at.moved(r * math.cos(a), r * math.sin(a)) for a, r in rays)], closed=True)
 
 
