@@ -1,0 +1,7 @@
+- id: interlocking-verifier
+  name: Prove interlocking tables safe
+  description: Checks the station that each changed file belongs to.
+  entry: verifier check --each
+  language: python
+  files: (?i)\.(ixl|bahn|railml|xlsx|csv)$|\.(layout|table)\.xml$|interlocking_table\.ya?ml$
+  require_serial: true
