@@ -6,7 +6,7 @@ from dataclasses import replace
 from verifier import Station
 
 LINES = 6
-ROUTES_IN_A_THROAT = 92
+ROUTES_IN_A_THROAT = 119
 """On average."""
 
 

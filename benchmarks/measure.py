@@ -7,7 +7,6 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -54,7 +53,7 @@ def corpus_file(name: str) -> Path:
 
 
 def heading(*columns: str) -> None:
-    print(f"\n{time.strftime('%Y-%m-%d')}, {os.cpu_count()} cores, {platform.machine()}, Python {sys.version.split()[0]}\n")
+    print(f"\n{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     row(columns)
     row(["---"] * len(columns))
 

@@ -14,7 +14,7 @@ from verifier.proof.overrun_checks import check_entries, check_overrun, require_
 from verifier.proof.plain import Witness
 from verifier.proof.rows import check_row
 from verifier.proof.scope import scope_of
-from verifier.support.errors import UndecidedError, bad_input
+from verifier.support.errors import Fault, InputError, UndecidedError
 from verifier.support.watch import Progress, Watch, collector_paused
 from verifier.support.words import listing
 from verifier.track.survey import Survey
@@ -74,7 +74,8 @@ def survey_of(station: Station) -> Survey:
     """Raises `InputError` if the station has no table to prove."""
     if not station.routes:
         message = "the station has no routes, so there is nothing to prove; `verifier derive` writes them"
-        raise bad_input(station.source, message)
+        assumed = [Fault(each.source, f"assumed: {each.text}") for each in station.assumptions]
+        raise InputError([Fault(station.source, message), *assumed])
     return Survey(station)
 
 

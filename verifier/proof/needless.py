@@ -84,7 +84,9 @@ class _Pairs:
         """For two routes whose rows agree on the points, and whose paths share nothing but perhaps a last track."""
         survey = self.survey
         ours, theirs = self.outline(one), self.outline(other)
-        exempt = one.end == other.start or other.end == one.start or (one.shunt and survey.common_last_track(one, other))
+        exempt = (
+            one.end == other.start or other.end == one.start or (one.shunt and survey.common_last_track(one, other))
+        )
         if (exempt or ours.held.isdisjoint(theirs.held)) and any(admissible_states(survey, one, other, "short")):
             return False
         plain = not (exempt or one.entries.transfers or other.entries.transfers)

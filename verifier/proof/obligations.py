@@ -14,6 +14,8 @@ class Obligation(NamedTuple):
 
     name: str
     clauses: list[Clause]
+    routes: tuple[int, ...]
+    """The variable of each route that can come first. Refuted one by one, they give a far shorter proof."""
 
     def dimacs(self) -> str:
         variables = max((abs(literal) for clause in self.clauses for literal in clause), default=0)
@@ -26,4 +28,4 @@ def obligations(survey: Survey, watch: Watch, stage: str) -> Iterator[Obligation
     numbered = [pair for mode in survey.station.rules.modes for pair in enumerate(batches(survey, mode), 1)]
     for number, batch in watch.each(stage, numbered):
         formula = Formula(survey, batch)
-        yield Obligation(f"{batch.mode}-{number:04}", [*formula.clauses, formula.danger])
+        yield Obligation(f"{batch.mode}-{number:04}", [*formula.clauses, formula.danger], tuple(formula.first.values()))
