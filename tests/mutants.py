@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tests.reference.findings import expected, summary
 from verifier import Station, check
-from verifier.model.table import CLAUSES, Transfer
+from verifier.model.table import NAME_CLAUSES, SETTING_CLAUSES, Transfer
 
 
 class Mutant(NamedTuple):
@@ -20,11 +20,11 @@ def _without(items, index, *instead):
 
 
 def _changed_entries(entries):
-    for clause, field in CLAUSES.items():
+    for clause, field in (SETTING_CLAUSES | NAME_CLAUSES).items():
         items = getattr(entries, field)
         for index, item in enumerate(items):
             yield f"delete {clause} {item}", replace(entries, **{field: _without(items, index)})
-            if clause in ("lock", "flank"):
+            if clause in SETTING_CLAUSES:
                 yield f"flip {clause} {item}", replace(entries, **{field: _without(items, index, item.opposite)})
     for index, (setting, block) in enumerate(entries.transfers):
         changes = {f"delete flank {setting}": [], f"flip flank {setting}": [Transfer(setting.opposite, block)]}
