@@ -39,7 +39,9 @@ def _once(arguments: list[str], status: int) -> Run:
         "sys.exit(status)"
     )
     with tempfile.NamedTemporaryFile("r") as figures:
-        done = subprocess.run([sys.executable, "-c", meter, figures.name, *arguments], stdout=subprocess.PIPE)
+        command = [sys.executable, "-c", meter, figures.name, *arguments]
+        compiled = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # as an installed package is
+        done = subprocess.run(command, stdout=subprocess.PIPE, env=compiled)
         seconds, peak = map(float, figures.read().split())
     if done.returncode != status:
         sys.exit(f"verifier {' '.join(arguments)} ended with {done.returncode}, not {status}")

@@ -1,6 +1,7 @@
 """Every change of a single entry of a table, and what the verifier and the brute-force model make of it."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from tests.reference.findings import expected, summary
@@ -33,6 +34,21 @@ def _changed_entries(entries):
             yield change, replace(entries, transfers=_without(entries.transfers, index, *instead))
 
 
+def _without_conflict(station, route, other):
+    """An entry of a conflict list bears on one pair. Public tables have 70,000, so the other routes are left out."""
+    names = {route.name, other.name}
+    listed = {other.name: tuple({route.name} & set(other.entries.conflicts)), route.name: ()}
+    routes = [replace(each, entries=replace(each.entries, conflicts=listed[each.name])) for each in (route, other)]
+    rows = [row for row in station.overlaps if not row.routes or names & set(row.routes)]
+    pair = replace(
+        station,
+        routes=tuple({each.name: each for each in routes}.values()),
+        overlaps=tuple(replace(row, routes=tuple(names & set(row.routes))) for row in rows),
+        exclusions=tuple(each for each in station.exclusions if {each.one, each.other} == names),
+    )
+    return Mutant(f"{route.name}: delete conflicts {other.name}", pair, {route.name})
+
+
 def mutants(station):
     """Made on demand, since a large table has thousands: each item is a function that returns a `Mutant`."""
 
@@ -42,8 +58,11 @@ def mutants(station):
         )
 
     for index, route in enumerate(station.routes):
-        for change, entries in _changed_entries(route.entries):
-            yield making(f"{route.name}: {change}", {route.name}, "routes", index, replace(route, entries=entries))
+        for change, entries in _changed_entries(replace(route.entries, conflicts=())):
+            changed = replace(route, entries=replace(entries, conflicts=route.entries.conflicts))
+            yield making(f"{route.name}: {change}", {route.name}, "routes", index, changed)
+        for other in route.entries.conflicts:
+            yield partial(_without_conflict, station, route, station.route[other])
     for index, row in enumerate(station.overlaps):
         ending = {route.name for route in station.routes if route.end == row.signal}
         yield making(f"delete overlap {row.name}", ending, "overlaps", index)

@@ -1,6 +1,7 @@
 """``verifier check``."""
 
 import os
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from dataclasses import replace
@@ -51,8 +52,9 @@ def run(args: Namespace) -> int:
             _publish(args, Summary((Outcome(tuple(args.files), faults=error.faults),)), many)
         raise
     _publish(args, summary, many)
-    for fault in (fault for outcome in summary.outcomes for fault in outcome.faults):
-        log(f"error: {fault}")
+    if args.format != "text" or not sys.stdout.isatty():  # on a terminal, the text has just shown them
+        for fault in (fault for outcome in summary.outcomes for fault in outcome.faults):
+            log(f"error: {fault}")
     failed = args.strict and any(map(fails_strictly, summary.outcomes))
     return max(options.FAILED * failed, *(options.STATUS[outcome.verdict] for outcome in summary.outcomes))
 

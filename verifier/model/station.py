@@ -130,7 +130,7 @@ class Station:
         return refused
 
     @cached_property
-    def _rows_at(self) -> dict[tuple[str, OverlapKind], list[Overlap]]:
+    def rows_at(self) -> dict[tuple[str, OverlapKind], list[Overlap]]:
         rows: defaultdict[tuple[str, OverlapKind], list[Overlap]] = defaultdict(list)
         for overlap in self.overlaps:
             rows[overlap.signal, overlap.kind].append(overlap)
@@ -140,7 +140,7 @@ class Station:
         """The overlap rows that apply to a route that ends at a signal."""
 
         def of(kind: OverlapKind) -> tuple[Overlap, ...]:
-            rows = self._rows_at.get((route.end, kind), ())
+            rows = self.rows_at.get((route.end, kind), ())
             return tuple([row for row in rows if not row.routes or route.name in row.routes])
 
         if route.shunt:

@@ -11,7 +11,8 @@ from verifier.support.watch import Watch
 from verifier.track.survey import Survey
 
 _Key = tuple[str, str | int]
-_OPPOSING = {"held": "held", "stop": "start", "start": "stop", "bar": "end", "end": "bar"}
+"""A section or a lie, with the kind of row that holds it; or a signal, with what a route does with it."""
+_OPPOSING = {"stop": "start", "start": "stop", "bar": "end", "end": "bar"}
 
 
 class Reason(NamedTuple):
@@ -28,19 +29,37 @@ class Suspects:
         """With `ways`, a route also asks for the points along each way of its overrun, as its row would."""
         self.survey, self.mode, self.ways = survey, mode, ways
         self.holders: defaultdict[_Key, list[str]] = defaultdict(list)
+        self.earlier: defaultdict[str, list[str]] = defaultdict(list)
+        """For each route, those of which it is onward."""
         for route in survey.routes:
             for key in self._keys(route):
                 self.holders[key].append(route.name)
+            for later in survey.onward(route):
+                self.earlier[later.name].append(route.name)
 
     def of(self, route: Route, route_points: bool = True) -> set[str]:
         """Without `route_points`, a point that the two route rows ask for both ways raises no suspicion."""
         keys: list[_Key] = []
+        by_our_overlap: list[_Key] = []
+        by_their_overlap: list[_Key] = []
         for kind, what in self._keys(route):
-            if isinstance(what, str):
-                keys.append((_OPPOSING[kind], what))
-            else:
+            if not isinstance(what, str):
                 keys += [("overlap", -what), ("route", -what)][: 1 + (route_points or kind == "overlap")]
-        return self.survey.station.refused[route.name].union(*[self.holders.get(key, ()) for key in keys])
+            elif kind == "route":
+                keys.append(("route", what))
+                by_their_overlap.append(("overlap", what))
+            elif kind == "overlap":
+                by_our_overlap += [("route", what), ("overlap", what)]
+            else:
+                keys.append((_OPPOSING[kind], what))
+        return self._holding(keys).union(
+            self._holding(by_our_overlap).difference([later.name for later in self.survey.onward(route)]),
+            self._holding(by_their_overlap).difference(self.earlier.get(route.name, ())),
+            self.survey.station.refused[route.name],
+        )
+
+    def _holding(self, keys: list[_Key]) -> set[str]:
+        return set[str]().union(*[self.holders.get(key, ()) for key in keys])
 
     def _keys(self, route: Route) -> set[_Key]:
         lie = self.survey.station.lie
@@ -50,7 +69,7 @@ class Suspects:
         rows = [("route", route.entries), *[("overlap", row.entries) for row in self.survey.rows(route, self.mode)]]
         for kind, entries in rows:
             for when, block in entries.blocks():
-                keys.update([("held", section) for section in block.held])
+                keys.update([(kind, section) for section in block.held])
                 keys.update([(kind, lie[s]) for s in block.settings + when], [(kind, -lie[s]) for s in when])
                 keys.update([("stop", signal) for signal in block.stops], [("bar", signal) for signal in block.bars])
         return keys

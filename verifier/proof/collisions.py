@@ -146,7 +146,7 @@ class _Story:
             fix = f"`claim {quote_names(dict.fromkeys(s for s in met if s not in held))}` to overlap {quote(row.name)}"
             return f"overlap {row.name} does not claim {section}", fix, f"signal {route.end}", movement
         kind = " shunt" if route.shunt else " long" if self.mode == "long" else ""
-        others = any(o.signal == route.end and o.kind == (kind.strip() or "train") for o in self.station.overlaps)
+        others = (route.end, kind.strip() or "train") in self.station.rows_at
         name = route.end + kind.replace(" ", "-")
         while name in self.station.overlap:
             name += "_"

@@ -65,16 +65,18 @@ class Formula:
         self._paths_against_paths(one, other)
         self._overruns_against_overruns(one, other)
         self.danger: Clause = tuple(self._meetings.values())
+        self._variables = self.new()
 
     def witness(self, model: Sequence[int]) -> Witness:
         """The state that a model stands for. `model` has the literal of each variable in order."""
-        true = {literal for literal in model if literal > 0}
+        value = [0, *model]
+        value += [0] * (self._variables - len(value))  # the solver knows no variable that is in no clause
         pair = []
         for slot in self._slots:
-            route = next(route for route in slot.routes if slot.chosen[route.name] in true)
-            rows = (row for row in self.survey.rows(route, self.mode) if slot.rows[row.name] in true)
+            route = next(route for route in slot.routes if value[slot.chosen[route.name]] > 0)
+            rows = (row for row in self.survey.rows(route, self.mode) if value[slot.rows[row.name]] > 0)
             pair.append(Movement(route, next(rows, None)))
-        lies = frozenset(lie if variable in true else -lie for lie, variable in self._machines.items())
+        lies = frozenset([lie if value[variable] > 0 else -lie for lie, variable in self._machines.items()])
         return Witness(pair[0], pair[1], lies)
 
     # Building blocks
