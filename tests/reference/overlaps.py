@@ -1,6 +1,6 @@
 """The costs of overlap rows, and the least of them, by trying every design that specs/overlaps.md allows."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import chain, combinations, product, takewhile
 from math import prod
@@ -177,13 +177,13 @@ class Designs(Model):
         order = self.sections(ways[:1])
         for claims in (order[:size] for size in range(len(order) + 1)):
             runs = [list(takewhile(lambda step, c=claims: self.section[step[0]] in c, way.steps)) for way in ways]
-            if all(self.sections([way])[: len(claims)] == claims for way in ways):
-                if not any(name in first for run in runs for name, _ in run):
-                    held = list(locks)
-                    for step in runs[0]:
-                        if step[1] and step not in free and opposite(step) not in free | own | self.implied(held):
-                            held.append(step)
-                    yield claims, held
+            common = all(self.sections([way])[: len(claims)] == claims for way in ways)
+            if common and not any(name in first for run in runs for name, _ in run):
+                held = list(locks)
+                for step in runs[0]:
+                    if step[1] and step not in free and opposite(step) not in free | own | self.implied(held):
+                        held.append(step)
+                yield claims, held
 
     def _candidates(self, signal, kind, routes, all_ways, locks, ways):
         own = self.implied([setting for route in routes for setting in asked_for(route.entries)])
@@ -237,6 +237,9 @@ class Designs(Model):
     def least(self):
         """The least cost of a safe design within the station's limits; None if there is none."""
         fixed = tuple(row for row in self.station.overlaps if row.fixed)
+        for (signal, _), rows in Counter((row.signal, row.kind) for row in fixed).items():
+            if rows > (self.signal[signal].max_rows or self.station.rules.overlap_rows or rows):
+                return None
         given = Model(replace(self.station, overlaps=fixed))
         plans = [list(self._plans(*end)) for end in self.ends()]
         self._spend(prod(map(len, plans)))

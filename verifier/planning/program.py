@@ -80,20 +80,21 @@ class Program:
         if literal != FALSE and weight:
             self._costs[objective, literal] += weight
 
-    def solve(self, watch: Watch, stage: str, known: Collection[int] | None = None) -> Solution | None:
-        """None if there is no solution. When time runs out, the best that was found, and no worse than `known`.
+    def solve(self, watch: Watch, stage: str, *known: Collection[int]) -> Solution | None:
+        """None if there is no solution. When time runs out, the best that was found, and no worse than any `known`.
 
-        `known` has the variables that are 1 in some solution, less those made by `all_of`; it is checked before use.
+        Each of `known` has the variables that are 1 in some solution, less those made by `all_of`. It is checked before
+        use, group by group.
         Raises `UndecidedError` if time runs out with no solution at hand.
         """
         if () in self._clauses:
             return None
-        fallback = None if known is None else self._completed(known)
+        fallbacks = [self._completed(each) for each in known]
         true, optimal, bound = {TRUE}, True, self._costs[0, TRUE]
         groups = sorted(self._groups(), key=lambda group: len(group.variables))
         for done, group in enumerate(groups):
             watch.show(stage, done, len(groups))
-            if (found := _solve(group, watch, fallback)) is None:
+            if (found := _solve(group, watch, fallbacks)) is None:
                 return None
             true |= found.true
             optimal, bound = optimal and found.optimal, bound + found.bound
@@ -123,11 +124,11 @@ class Program:
         return groups.values()
 
 
-def _solve(group: _Group, watch: Watch, fallback: Solution | None) -> Solution | None:
+def _solve(group: _Group, watch: Watch, fallbacks: Iterable[Solution]) -> Solution | None:
     if not group.clauses and not group.limits:  # one variable, which needs no solver
         best = min((Solution(true, True, 0) for true in (set(), {*group.variables})), key=lambda s: _costs(group, s))
         return best._replace(bound=_costs(group, best)[0])
-    candidates, bound = [fallback] if fallback else [], 0
+    candidates, bound = list(fallbacks), 0
     if watch.remaining != 0:
         optimiser = z3.Optimize()
         optimiser.set(priority="lex", timeout=watch.milliseconds)

@@ -3,13 +3,13 @@
 One expression says that the rows exclude a situation. It must hold where something meets, and is a cost elsewhere.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
 from verifier.model.choices import choices
-from verifier.model.station import Lie
+from verifier.model.station import Lie, Station
 from verifier.model.table import Mode, Overlap, Route
 from verifier.planning.overlaps.classic import ends_of
 from verifier.planning.overlaps.limits import Limit
@@ -73,11 +73,11 @@ class Model:
             for entry in options[0].flanks.values() if options else ():
                 program.cost(flank, entry)
 
-    def classic(self) -> list[int]:
-        """The variables that are 1 in a design that is likely to be safe: a classic one, or the one that was given."""
-        had = [(row.name, self.station.lie[s]) for row in self.station.overlaps for s in row.entries.flanks]
+    def like(self, design: Station) -> list[int]:
+        """The variables that are 1 in the nearest thing to another design. It need not be a solution."""
+        had = [(row.name, self.station.lie[s]) for row in design.overlaps for s in row.entries.flanks]
         kept = [self.program.keyed[key] for key in had if key in self.program.keyed]
-        return [*kept, *[variable for site in self.sites for variable in site.classic()]]
+        return [*kept, *[variable for site in self.sites for variable in site.like(design)]]
 
     def rows(self, holds: Callable[[int], bool]) -> list[Overlap]:
         """The overlap rows of a solution: those that were given, and then the new ones."""
@@ -99,20 +99,21 @@ class Model:
             self._options[mode, route.name] = [options] * len(survey.overrun(route, mode).ways)
         route_style = {limit.subject for limit in limits if limit.kind == "style"}
         most = {limit.subject: limit.most for limit in limits if limit.kind == "rows"}
+        counted = {key: [TRUE] * rows for key, rows in Counter((row.signal, row.kind) for row in self.given).items()}
         for end in () if self.keep_claims else ends_of(survey):
             alike: defaultdict[tuple[Overlap, ...], list[Route]] = defaultdict(list)
             for route in end.routes:
                 alike[tuple(row for row in given.rows_for(route, end.mode) if row.kind == end.kind)].append(route)
-            counted = [TRUE] * len({row.name for rows in alike for row in rows})
             for fixed, routes in alike.items():
                 site = Site(survey, self.program, end, routes, "route" if end.signal in route_style else "free", fixed)
                 theirs = [option for row in fixed for option in self._given_options[row.name]]
                 by_way = [[site.option[index]] if index in site.option else theirs for index in range(len(site.ways))]
                 self._options.update({(mode, route.name): by_way for mode in site.modes() for route in routes})
                 self.sites.append(site)
-                counted += site.first.values()
-            if end.signal in most:
-                self.program.at_most(counted, most[end.signal])
+                counted.setdefault((end.signal, end.kind), []).extend(site.first.values())
+        for (signal, _), literals in counted.items():
+            if signal in most:
+                self.program.at_most(literals, most[signal])
 
     def _offer_flanks(self, affordable: int | None) -> None:
         """Only rows with a danger to deal with can have use for an entry."""

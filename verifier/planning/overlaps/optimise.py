@@ -1,12 +1,12 @@
 """Finds the optimal overlap rows of a station, and proves the table that has them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from verifier.model.findings import Engine, Report
 from verifier.model.station import Station
 from verifier.model.table import Overlap
-from verifier.planning.derive import with_routes, with_shunts_apart
+from verifier.planning.derive import derive, with_routes, with_shunts_apart
 from verifier.planning.overlaps.classic import Design, classic_rows
 from verifier.planning.overlaps.costs import Cost, admits, assess
 from verifier.planning.overlaps.limits import Limit, clash, limits_of
@@ -72,24 +72,24 @@ def optimise_overlaps(
     watch, notes = Watch(None, progress), list[str]()
     with collector_paused():
         if not station.routes:
-            derived, notes = with_routes(station, watch, max_variants)
-            station = replace(with_shunts_apart(_classic(derived, "zone"), station), overlaps=station.overlaps)
-            notes.append(f"the station had no routes, so {count(len(station.routes), 'route')} were derived first")
+            station, notes = _with_derived_routes(station, watch, max_variants)
         survey = Survey(station)
-        require_lengths(survey)
-        situations = Situations(survey, watch)
         designs = {"given": station} if station.overlaps else {}
         designs |= {design: _classic(station, design) for design in ("zone", "directional")}
+        require_lengths(survey if keep_claims else Survey(designs["zone"]))
+        situations = Situations(survey, watch)
         distinct = {design.overlaps: design for design in designs.values()}
         assessed = {rows: assess(design, situations) for rows, design in distinct.items()}
         others = {name: assessed[design.overlaps] for name, design in designs.items()}
-        rows, optimal, bound = _search(situations, keep_claims, Watch(time_limit, progress))
+        rows, optimal, bound = _search(situations, keep_claims, distinct.values(), Watch(time_limit, progress))
         if rows is None:
             result, reasons = station if keep_claims else designs["zone"], list[FlankReason]()
             notes.append("no flank entries can make these rows safe" if keep_claims else "no overlap rows can help")
         else:
             result, reasons = with_reasons(replace(station, overlaps=tuple(rows)), situations)
             notes += _left_behind(station, result)
+        if keep_claims and any(limit.kind != "fixed" for limit in limits_of(station)):
+            notes.append("the rows were kept, so they were not held against the limits on their number and style")
         cost, needless = assess(result, situations)
         if optimal and not keep_claims and cost.needless != bound:
             raise UndecidedError(f"internal error: the solver counts {bound} needless exclusions, not {cost.needless}")
@@ -110,35 +110,52 @@ def optimise_overlaps(
     )
 
 
+def _with_derived_routes(station: Station, watch: Watch, max_variants: int) -> tuple[Station, list[str]]:
+    if station.rules.conflicts == "complete":
+        derivation = derive(replace(station, overlaps=()), max_variants=max_variants)
+        derived = derivation.station
+        notes = [*derivation.notes, "the derived conflict lists keep apart whatever the zone design does"]
+    else:
+        derived, notes = with_routes(station, watch, max_variants)
+        derived = with_shunts_apart(_classic(derived, "zone"), station)
+    notes.append(f"the station had no routes, so {count(len(derived.routes), 'route')} were derived first")
+    return replace(derived, overlaps=station.overlaps), notes
+
+
 def _classic(station: Station, design: Design) -> Station:
     return replace(station, overlaps=tuple(classic_rows(Survey(station), design, kept=False)))
 
 
-def _search(situations: Situations, keep_claims: bool, watch: Watch) -> tuple[list[Overlap] | None, bool, int]:
+def _search(
+    situations: Situations, keep_claims: bool, designs: Collection[Station], watch: Watch
+) -> tuple[list[Overlap] | None, bool, int]:
     """The rows, whether they are optimal, and the bound. No rows if there is no solution even without limits.
 
     The first search has only the ``flank`` entries that exclude nothing needlessly. What it finds says which others
-    could be in a design as good, and the second has those too.
+    could be in a design as good, and the second has those too. If time runs out, `designs` are fallen back on.
     """
     limits = [limit for limit in limits_of(situations.station) if limit.kind == "fixed" or not keep_claims]
     affordable: int | None = None if keep_claims else 0
-    known: set[object] | None = None
+    known: set[object] = set()
+    least = 0
     while True:
         model = Model(situations, limits, keep_claims, affordable)
         model.add_costs()
         keyed = model.program.keyed
-        start = model.classic() if known is None else [keyed[key] for key in keyed if key in known]
-        solution = model.program.solve(watch, "Optimising overlaps", start)
+        earlier = [variable for key, variable in keyed.items() if key in known]
+        solution = model.program.solve(watch, "Optimising overlaps", earlier, *map(model.like, designs))
         dearer = model.cheapest_left_out
         if solution is None and dearer is None:
             _refuse_limits(situations, limits, keep_claims, watch)
             return None, False, 0
         if solution is None:
-            affordable = None
+            affordable, least = None, dearer or 0
         elif dearer is None or solution.bound < dearer or not solution.optimal:
-            return model.rows(solution.holds), solution.optimal, min(solution.bound, dearer or solution.bound)
+            bound = max(least, min(solution.bound, dearer or solution.bound))
+            return model.rows(solution.holds), solution.optimal, bound
         else:
-            affordable, known = solution.bound, {key for key, variable in keyed.items() if solution.holds(variable)}
+            affordable, least = solution.bound, dearer
+            known = {key for key, variable in keyed.items() if solution.holds(variable)}
 
 
 def _refuse_limits(situations: Situations, limits: Sequence[Limit], keep_claims: bool, watch: Watch) -> None:

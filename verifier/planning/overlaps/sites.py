@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from verifier.model.choices import choices
 from verifier.model.layout import Setting, Style
-from verifier.model.station import Lie
-from verifier.model.table import Mode, Overlap, Route
+from verifier.model.station import Lie, Station
+from verifier.model.table import Entries, Mode, Overlap, Route
 from verifier.planning.overlaps.classic import End, overlap_entries, sections_of
 from verifier.planning.program import FALSE, TRUE, Program
 from verifier.track.overruns import Way
@@ -132,10 +132,16 @@ class Site:
         for index, option in self.option.items():
             yield from (held for section, held in option.holds.items() if section not in self.sections[index])
 
-    def classic(self) -> Iterator[int]:
-        """The variables that are 1 in the zone design, or in the directional one if the style needs that."""
-        yield from (held for option in self.option.values() for held in option.holds.values())
-        yield from self.locked.values() if self.style == "route" else ()
+    def like(self, design: Station) -> Iterator[int]:
+        """The variables that are 1 if each way has the entries of the first row that serves it in another design."""
+        lie, rows = self.station.lie, design.rows_for(self.routes[0], self.end.mode)
+        for index, option in self.option.items():
+            way = self.ways[index]
+            row = next((r.entries for r in rows if any(choices(self.station, (r.entries,), way.lies))), Entries())
+            lies = {lie[setting] for setting in row.settings}
+            yield from (held for section, held in option.holds.items() if section in row.held)
+            yield from (flank for each, flank in option.flanks.items() if each in lies)
+            yield from (self.locked[f] for f, s in zip(_forks(way), way.settings, strict=True) if lie[s] in lies)
 
     def rows(self, holds: Callable[[int], bool], names: dict[Lie, Setting], taken: set[str]) -> list[Overlap]:
         """The rows of a solution."""
@@ -171,24 +177,31 @@ class Site:
         return self.locked[next(ours[:depth] for depth in range(len(ours)) if ours[depth] != theirs[depth])]
 
     def _option(self, index: int) -> Option:
-        way, program = self.ways[index], self.program
         sections = self.sections[index] if self.style == "route" else sections_of(self.station, self.ways)
-        option = Option({section: program.variable(self.key, index, section) for section in sections})
+        option = Option({section: self.program.variable(self.key, index, section) for section in sections})
         if self.style == "route":
-            held = {element: option.holds.get(section, FALSE) for element, section in self._sections_on(way)}
-            for nearer, farther in pairwise(option.holds.values()):
-                program.require(-farther, nearer)
-            for fork, setting in zip(_forks(way), way.settings, strict=True):
-                program.require(-held[setting.point], self.locked[fork])
-            for cover in way.covers:
-                lie = self.station.lie[cover.setting] if cover.setting else 0
-                if lie and self.may_flank(index, lie) and -lie not in option.locks:
-                    option.locks.setdefault(lie, held[cover.element])
+            self._lock_stretch(index, option)
         return option
 
-    def _sections_on(self, way: Way) -> Iterator[tuple[str, str]]:
-        for element in (*[cover.element for cover in way.covers], *[setting.point for setting in way.settings]):
-            yield element, self.station.section_of[element]
+    def _lock_stretch(self, index: int, option: Option) -> None:
+        """The claims are a stretch from the signal, and each point on it is locked.
+
+        A section can lie on both sides of a point, so the stretch comes to an element only if all before it is held.
+        """
+        way, program, holds = self.ways[index], self.program, list(option.holds.values())
+        for nearer, farther in pairwise(holds):
+            program.require(-farther, nearer)
+        depth, reached = 0, dict[str, int]()
+        for cover in way.covers:
+            depth = max(depth, self.sections[index].index(self.station.section_of[cover.element]))
+            reached.setdefault(cover.element, holds[depth])
+            lie = self.station.lie[cover.setting] if cover.setting else 0
+            if lie and self.may_flank(index, lie) and option.locks.keys().isdisjoint((lie, -lie)):
+                # A coupled fork further on must stay free for as long as the row serves a way through it.
+                coupled = [other for other, theirs in enumerate(self.ways) if not theirs.lies.isdisjoint((lie, -lie))]
+                option.locks[lie] = program.all_of([holds[depth], *[self._parted(index, other) for other in coupled]])
+        for fork, setting in zip(_forks(way), way.settings, strict=True):
+            program.require(-reached.get(setting.point, FALSE), self.locked[fork])
 
 
 def _forks(way: Way) -> list[Fork]:
