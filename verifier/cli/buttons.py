@@ -1,5 +1,6 @@
 """``verifier buttons``."""
 
+import re
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
@@ -12,6 +13,9 @@ from verifier.planning.buttons import place_buttons
 from verifier.planning.variants import MAX_VARIANTS
 from verifier.reports.panels import placement_blocks, placement_json
 from verifier.support.errors import Source, bad_input
+
+_PORT = r'\s*((?:"(?:[^"]|"")+"|[^"\s].*?)\.\w+)\s*'
+"""As in a station file, or as the reports print it, where no name has quotes."""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,10 +34,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     station = options.station_from(args)
-    limits = [_button(text, False) for text in args.pin] + [_button(text, True) for text in args.forbid]
+    limits = {(frozenset((b.one, b.other)), b.forbidden): b for b in station.buttons}
+    for forbidden, texts in ((False, args.pin), (True, args.forbid)):
+        for button in (_button(text, forbidden) for text in texts):
+            limits.setdefault((frozenset((button.one, button.other)), forbidden), button)
     with progress_bar() as progress:
         placed = place_buttons(
-            replace(station, buttons=tuple(dict.fromkeys((*station.buttons, *limits)))),
+            replace(station, buttons=tuple(limits.values())),
             method=args.method,
             existing=args.check,
             time_limit=args.time_limit,
@@ -49,7 +56,7 @@ def run(args: Namespace) -> int:
 
 
 def _button(text: str, forbidden: bool) -> Button:
-    source, ends = Source("--forbid" if forbidden else "--pin"), [end.strip() for end in text.split("--")]
-    if len(ends) != 2 or not all(ends):
+    source = Source("--forbid" if forbidden else "--pin")
+    if not (place := re.fullmatch(f"{_PORT}--{_PORT}", text)):
         raise bad_input(source, f"expected a place such as P2.toe--P3.toe, not '{text}'")
-    return Button(split_port(ends[0]), split_port(ends[1]), forbidden, source)
+    return Button(split_port(place[1]), split_port(place[2]), forbidden, source)

@@ -33,4 +33,4 @@ def run(args: Namespace) -> int:
     if args.output:
         save(ranking.station, args.output)
     publish(args.format, ranking_blocks(ranking), lambda: ranking_json(ranking))
-    return options.DONE
+    return options.DONE if ranking.optimal else options.UNDECIDED

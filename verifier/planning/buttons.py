@@ -81,10 +81,10 @@ def place_buttons(
         InputError: The layout has no route or too many, or the pins and forbidden places leave no solution.
     """
     variants = Variants(station, Watch(None, progress), max_variants)
-    return placement(Panel(variants, variants.method(method)), existing, Watch(time_limit, progress))
+    return placement(Panel(variants, variants.method(method)), existing, time_limit, progress)
 
 
-def placement(panel: Panel, existing: bool, watch: Watch) -> Placement:
+def placement(panel: Panel, existing: bool, time_limit: float | None, progress: Progress | None) -> Placement:
     station = panel.station
     branches, served = panel.branches()
     pinned = {panel.place_of(button): button for button in station.buttons if not button.forbidden}
@@ -93,7 +93,9 @@ def placement(panel: Panel, existing: bool, watch: Watch) -> Placement:
     allowed = [free for branch in branches if (free := tuple(place for place in branch if place not in forbidden))]
     heuristic, primaries = _greedy(allowed, () if existing else pinned), panel.primaries_over()
     buttons, optimal, bound = (
-        (set(pinned), False, 0) if existing else _best(allowed, pinned, heuristic, primaries, watch)
+        (set(pinned), False, 0)
+        if existing
+        else _best(allowed, pinned, heuristic, primaries, Watch(time_limit, progress))
     )
     selections = []
     for way in (way for ways in panel.order.values() for way in ways):
@@ -163,13 +165,25 @@ def _best(
     button = {place: program.new() for place in sorted({place for branch in branches for place in branch})}
     for branch in branches:
         program.require(*[button[place] for place in branch])
-    for place, variable in button.items():
-        for objective, weight in enumerate((1, place.crossover, primaries[place])):
+    for index, (place, variable) in enumerate(button.items()):
+        by_name = 1 << index  # no two placements tie on this, so the solver's own state never chooses between them
+        for objective, weight in enumerate((1, place.crossover, primaries[place], by_name)):
             program.cost(objective, variable, int(weight))
     solution = program.solve(watch, "Placing buttons", [button[place] for place in known if place in button])
     assert solution, "every branch has a place"
     placed = {place for place, variable in button.items() if solution.holds(variable)}
-    return placed.union(pinned), solution.optimal, solution.bound + len(pinned)
+    return placed.union(pinned), solution.optimal, max(solution.bound, _apart(branches)) + len(pinned)
+
+
+def _apart(branches: Sequence[Branch]) -> int:
+    """The size of a set of branches that share no place. Each needs its own button, so this is a lower bound."""
+    taken: set[Connection] = set()
+    found = 0
+    for branch in sorted(branches, key=len):
+        if taken.isdisjoint(branch):
+            taken.update(branch)
+            found += 1
+    return found
 
 
 def _spare(panel: Panel, buttons: set[Connection], pinned: Collection[Connection]) -> list[Connection]:

@@ -1,7 +1,7 @@
 """The operator's panel: the places for buttons, the branches that need one, and what pressing them selects."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -83,14 +83,18 @@ class Panel:
 
         Where the method's own branches would not tell a variant from a better one, all that differs is a branch too.
         """
-        needed, served = self._by_troughs() if self.method == "stepwise" else (list(self._by_differences()), [])
-        branches = {frozenset(branch): branch for branch in reversed(needed)}
-        for way, better in self._rivals():
-            own = tuple(place for place in self.along[way.own] if place not in self._over[better.own])
-            if own and not any(map(frozenset(own).issuperset, branches)):
-                branches[frozenset(own)] = own
-        served = list({frozenset(branch): branch for branch in served if frozenset(branch) not in branches}.values())
-        return sorted(branches.values()), sorted(served)
+        if self.method == "global":
+            return sorted(_distinct(self._by_differences()).values()), []
+        branches, served = map(_distinct, self._by_troughs())
+        untold = [
+            tuple(place for place in self.along[way.own] if place in own)
+            for way, better in self._rivals()
+            if (own := self._over[way.own] - self._over[better.own]) and not any(map(own.issuperset, branches))
+        ]
+        for places, branch in _distinct(untold).items():
+            if not any(map(places.issuperset, branches)):
+                branches[places] = branch
+        return sorted(branches.values()), sorted(branch for places, branch in served.items() if places not in branches)
 
     def _rivals(self) -> Iterator[tuple[Ranked, Ranked]]:
         return ((way, better) for ways in self.order.values() for way in ways for better in ways[: way.rank])
@@ -115,6 +119,14 @@ class Panel:
             elif any(step.exit in self.station.signal_at for step in steps[:-1]):
                 served.append(branch)
         return needed, served
+
+
+def _distinct(branches: Iterable[Branch]) -> dict[frozenset[Connection], Branch]:
+    """One for each set of places, the smallest sets first, in whatever order and direction they were found."""
+    found: dict[frozenset[Connection], Branch] = {}
+    for branch in sorted(set(branches), key=lambda branch: (len(set(branch)), branch)):
+        found.setdefault(frozenset(branch), branch)
+    return found
 
 
 def _connections(network: Network) -> dict[Port, Connection]:

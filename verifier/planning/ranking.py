@@ -10,6 +10,7 @@ from verifier.planning.buttons import placement
 from verifier.planning.composites import composites
 from verifier.planning.order import Method, Ranked, Variants
 from verifier.planning.panel import Panel
+from verifier.planning.troughs import Bar
 from verifier.planning.variants import MAX_VARIANTS
 from verifier.support.errors import Source, bad_input
 from verifier.support.numbers import Number, show_number
@@ -39,6 +40,8 @@ class RankedRoute:
     criterion: str | None
     """What put it behind the one before: ``pinned``, ``bars``, ``speed``, ``time``, ``conflicts``, ``straight`` or
     ``right-hand``."""
+    bars: tuple[Bar, ...]
+    """Those that it breaks, each with what decided its trough. The global method has none."""
     buttons: tuple[str, ...] | None
     """What selects it, in the order of travel. None if no buttons can."""
 
@@ -64,6 +67,8 @@ class Ranking:
     composites: tuple[Composite, ...]
     disagreements: tuple[tuple[str, str], ...]
     """Where the methods differ: the stepwise primary, and the global one."""
+    optimal: bool
+    """The buttons are proved to be the best. Only a time limit prevents that."""
     notes: tuple[str, ...]
 
 
@@ -96,7 +101,7 @@ def rank_routes(
         station = _with_primaries(Variants(replace(station, primaries=()), watch, max_variants), station, primaries)
     variants = Variants(station, watch, max_variants)
     panel = Panel(variants, variants.method(method))
-    placed = placement(panel, False, Watch(time_limit, progress))
+    placed = placement(panel, False, time_limit, progress)
     pressed = {selection.route: selection.buttons for selection in placed.selections}
     stepwise, best = variants.order("stepwise"), variants.order("global")
     firsts = [(stepwise[ends][0].own.name, best[ends][0].own.name) for ends in best]
@@ -106,18 +111,19 @@ def rank_routes(
     return Ranking(
         variants.station_by(panel.method),
         panel.method,
-        tuple(_ranked_route(station, way, pressed[way.own.name]) for ways in panel.order.values() for way in ways),
+        tuple(_ranked_route(panel, way, pressed[way.own.name]) for ways in panel.order.values() for way in ways),
         tuple(
             Composite(chain.parts[0].start, chain.parts[-1].end, chain.shunt, tuple(p.name for p in chain.parts))
             for chain in composites(variants, panel.order, panel.method)
         ),
         tuple((one, other) for one, other in firsts if one != other),
+        placed.optimal,
         tuple(notes),
     )
 
 
-def _ranked_route(station: Station, way: Ranked, buttons: tuple[str, ...] | None) -> RankedRoute:
-    variant = way.own
+def _ranked_route(panel: Panel, way: Ranked, buttons: tuple[str, ...] | None) -> RankedRoute:
+    station, variant = panel.station, way.own
     return RankedRoute(
         variant.name,
         variant.start,
@@ -129,6 +135,7 @@ def _ranked_route(station: Station, way: Ranked, buttons: tuple[str, ...] | None
         None if variant.shunt else way.seconds,
         way.conflicts,
         way.criterion,
+        tuple(panel.variants.troughs.bars(way.steps)) if panel.method == "stepwise" else (),
         buttons,
     )
 

@@ -33,6 +33,15 @@ class _Allowed(NamedTuple):
             way = way.rest
 
 
+class Bar(NamedTuple):
+    """One leg of a facing point is not to be taken on the way to a trailing point."""
+
+    facing: str
+    trailing: str
+    criterion: str
+    """What decided the trough: one of the five, ``pinned``, ``shunt-only`` or ``coupling``."""
+
+
 class Troughs:
     def __init__(self, network: Network, criteria: Criteria, pinned: Collection[Variant], watch: Watch) -> None:
         self.network, self.criteria = network, criteria
@@ -40,6 +49,7 @@ class Troughs:
         """The ways that lost, each from its facing point to its trailing point."""
         self._bars: defaultdict[Step, int] = defaultdict(int)
         """For the leg of a facing point, a bit for each trailing point at which it is barred."""
+        self._why: dict[tuple[Step, Port], str] = {}
         self._pinned = {
             (step, later.exit)
             for variant in pinned
@@ -64,9 +74,16 @@ class Troughs:
         barred = broken = 0
         for step in steps:
             if step.setting:
-                broken |= barred & self._bit[step.exit]
                 barred |= self._bars.get(step, 0)
+                broken |= barred & self._bit[step.exit]
         return broken.bit_count()
+
+    def bars(self, steps: Sequence[Step]) -> Iterator[Bar]:
+        """Those that a way breaks, in the order of travel."""
+        for index, step in enumerate(steps):
+            for later in steps[index:] if step in self._bars else ():
+                if (step, later.exit) in self._why:
+                    yield Bar(step.element, later.element, self._why[step, later.exit])
 
     def _decide(self, trailing: Port, last_steps: list[Step]) -> None:
         """Work back from a trailing point, nearest first. Those before it in the order of travel are decided."""
@@ -82,14 +99,16 @@ class Troughs:
                 elif (rest := allowed.get(step.next)) and not rest.passes & self._bars.get(step, 0):
                     ways.append(_Allowed(step, rest, rest.passes | self._bit[step.exit]))
             if len(ways) > 1:
-                winner, loser = self._compare([tuple(way.steps()) for way in ways], trailing)
+                loser, criterion = self._loser([tuple(way.steps()) for way in ways], trailing)
                 self._bars[loser[0]] |= self._bit[trailing]
+                self._why[loser[0], trailing] = criterion
                 self.detours.append(loser)
-                ways = [way for way in ways if way.step == winner[0]]
+                ways = [way for way in ways if way.step != loser[0]]
             if ways:
                 allowed[port] = ways[0]
 
-    def _compare(self, ways: list[tuple[Step, ...]], trailing: Port) -> list[tuple[Step, ...]]:
+    def _loser(self, ways: list[tuple[Step, ...]], trailing: Port) -> tuple[tuple[Step, ...], str]:
+        """The worse of two ways, and the criterion that decided."""
         station = self.network.station
 
         def shunt_only(steps: Sequence[Step]) -> bool:
@@ -99,16 +118,28 @@ class Troughs:
             lies = {step.lie for step in steps} - {0}
             return not agree(lies, lies)
 
-        def standing(way: Candidate) -> tuple[bool, ...]:
-            return impossible(way.steps), shunt_only(way.steps), (way.steps[0], trailing) not in self._pinned
-
+        criteria = [
+            Criterion("coupling", lambda way: impossible(way.steps)),
+            Criterion("shunt-only", lambda way: shunt_only(way.steps)),
+            Criterion("pinned", lambda way: (way.steps[0], trailing) not in self._pinned),
+            *five_criteria(station),
+        ]
         candidates = [Candidate(self.criteria, steps, all(map(shunt_only, ways))) for steps in ways]
-        return [tuple(way.steps) for way, _ in ranked(candidates, [Criterion("", standing), *five_criteria(station)])]
+        loser, criterion = ranked(candidates, criteria)[-1]
+        assert criterion, "two ways that part at a point differ in the last criterion"
+        return tuple(loser.steps), criterion
 
 
 def _without_cycles(network: Network) -> "nx.DiGraph[Port]":
-    """A ring has no order of travel until it is cut: at its main signals, where routes end anyway, or else anywhere."""
-    graph, signal_at, peer = port_graph(network), network.station.signal_at, network.station.peer
+    """A ring has no order of travel until it is cut: at its main signals, where routes end anyway.
+
+    One that has none is cut where a search from the signals first comes round. The search goes by name, so that the
+    order of the statements does not move the cut.
+    """
+    signal_at, peer = network.station.signal_at, network.station.peer
+    graph: nx.DiGraph[Port] = nx.DiGraph()
+    graph.add_nodes_from(sorted(network.steps, key=lambda port: (peer[port] not in signal_at, port)))
+    graph.add_edges_from(port_graph(network).edges)
     ring = {port: index for index, ports in enumerate(nx.strongly_connected_components(graph)) for port in ports}
     for one, other in list(graph.edges):
         if ring[one] == ring[other] and (signal := signal_at.get(peer[other])) and signal.kind != "shunt":

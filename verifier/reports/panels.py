@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from verifier.planning.buttons import Placement
-from verifier.planning.ranking import Ranking
+from verifier.planning.ranking import RankedRoute, Ranking
 from verifier.reports.document import Block, Span, Table
 from verifier.reports.json_report import Json, number_json, reading_json
 from verifier.reports.text import reading_lines, section_lines
@@ -12,7 +12,8 @@ from verifier.support.words import count, listing
 
 _BEHIND = {
     "pinned": "the primary is pinned",
-    "bars": "breaks more bars",
+    "coupling": "needs one machine both ways",
+    "shunt-only": "shunt-only track",
     "speed": "1 lower speed",
     "time": "2 longer",
     "conflicts": "3 more conflicts",
@@ -29,6 +30,14 @@ def _pressed(buttons: tuple[str, ...] | None) -> str:
     return "cannot be selected" if buttons is None else ", ".join(buttons)
 
 
+def _behind(route: RankedRoute, before: RankedRoute) -> str:
+    """Where bars decided: the troughs that it loses and the variant before it does not, and why."""
+    if route.criterion != "bars":
+        return _BEHIND.get(route.criterion or "", "")
+    bars = [bar for bar in route.bars if bar not in before.bars] or route.bars
+    return "; ".join(f"{bar.facing} to {bar.trailing}: {_BEHIND[bar.criterion]}" for bar in bars)
+
+
 def ranking_blocks(ranking: Ranking) -> Iterator[Block]:
     for shunt, title in ((False, "Train routes"), (True, "Shunting routes")):
         rows = [
@@ -40,11 +49,11 @@ def ranking_blocks(ranking: Ranking) -> Iterator[Block]:
                 _figure(route.speed),
                 _figure(route.seconds),
                 _figure(route.conflicts),
-                _BEHIND.get(route.criterion or "", ""),
+                _behind(route, ranking.routes[index - 1]),
                 _pressed(route.buttons),
                 ", ".join(f"{point} {position}" for point, position in route.points.items()),
             ]
-            for route in ranking.routes
+            for index, route in enumerate(ranking.routes)
             if route.shunt == shunt
         ]
         if rows:
@@ -78,6 +87,7 @@ def ranking_json(ranking: Ranking) -> Json:
             "seconds": number_json(route.seconds),
             "conflicts": number_json(route.conflicts),
             "criterion": route.criterion,
+            "bars": [bar._asdict() for bar in route.bars],
             "buttons": route.buttons or (),
             "selectable": route.buttons is not None,
         }
@@ -85,6 +95,7 @@ def ranking_json(ranking: Ranking) -> Json:
     ]
     return {
         "method": ranking.method,
+        "optimal": ranking.optimal,
         "routes": routes,
         "composites": [
             {"from": c.start, "to": c.end, "shunt": c.shunt, "routes": c.routes} for c in ranking.composites

@@ -1,0 +1,264 @@
+"""Detour buttons: in the cases, against an exhaustive search, and through the command."""
+
+import json
+import random
+from dataclasses import replace
+
+import pytest
+
+from tests.planning.test_ranking import EXPECTED, METHODS, ROUTES, layouts, order_of, run, station_of
+from tests.stations import CASES, case_text, parse
+from verifier import InputError, load, place_buttons, rank_routes
+
+TWO = CASES / "layouts/two-crossovers.ixl"
+MIDDLE, FIRST, SECOND = "P2.toe--P3.toe", "P1.reverse--P2.reverse", "P3.reverse--P4.reverse"
+
+
+def cost(placed):
+    return len(placed.buttons), placed.in_crossovers, placed.primaries_over
+
+
+def limits(pinned=(), forbidden=()):
+    lines = [f"button {place}" for place in pinned] + [f"button {place} forbidden" for place in forbidden]
+    return "".join(f"\n{line}" for line in lines).replace("--", " -- ")
+
+
+def selectable(reference, order, buttons):
+    """The variants that come first when all of these buttons on them are pressed."""
+    return {
+        (ends, way)
+        for ends, ways in order.items()
+        for way in ways
+        if reference.replay(ways, [place for place in reference.places(way) if place in buttons]) == way
+    }
+
+
+def replayed(reference, ranking, placed):
+    """Replays the selection table, and gives the variants that it selects."""
+    order, pressed, found = order_of(ranking, reference), {s.route: s for s in placed.selections}, set()
+    assert len(pressed) == len(ranking.routes)
+    for route in ranking.routes:
+        ways, row = order[ends := (route.start, route.end, route.shunt)], pressed[route.name]
+        assert (row.start, row.target) == ends[:2]
+        if row.buttons is not None:
+            assert set(row.buttons) <= set(placed.buttons)
+            assert reference.replay(ways, row.buttons) == ways[route.rank]
+            assert list(row.buttons) == sorted(row.buttons, key=reference.places(ways[route.rank]).index)
+            for button in row.buttons:
+                assert reference.replay(ways, [other for other in row.buttons if other != button]) != ways[route.rank]
+            found.add((ends, ways[route.rank]))
+    return found
+
+
+def all_places(reference):
+    return sorted({place for ways in reference.variants.values() for way in ways for place in reference.places(way)})
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("name", EXPECTED)
+def test_case(name, method):
+    expected, placed = EXPECTED[name] | EXPECTED[name][method], place_buttons(station_of(name), method=method)
+    assert (placed.optimal, placed.bound, placed.unselectable) == (True, len(placed.buttons), ())
+    assert cost(placed) == tuple(expected["cost"])
+    assert list(placed.buttons) == expected.get("buttons", list(placed.buttons))
+    assert placed.greedy == expected.get("greedy", len(placed.buttons))
+    assert [list(branch) for branch in placed.served] == expected.get("served", [])
+
+
+# Random layouts
+
+
+def test_all_three_objectives_equal_an_exhaustive_search_and_every_variant_is_selected():
+    costs = set()
+    for text, reference in layouts():
+        ringless = reference.ringless
+        for method in METHODS:
+            placed = place_buttons(reference.station, method=method)
+            ranking = rank_routes(reference.station, method=method)
+            order = reference.order(method) if ringless else order_of(ranking, reference)
+            known = ringless or method == "global"
+            branches = reference.branches(method, order) if known else [set(branch) for branch in placed.branches]
+            assert placed.optimal, text
+            assert cost(placed) == reference.cost(placed.buttons, order) == reference.least_cost(branches, order), text
+            assert all(branch & set(placed.buttons) for branch in branches), text
+            assert placed.greedy >= len(placed.buttons), text
+            assert replayed(reference, ranking, placed) == selectable(reference, order, all_places(reference)), text
+            assert not (ringless and placed.unselectable), text
+            assert [route.buttons for route in ranking.routes] == [row.buttons for row in placed.selections], text
+            costs.add(cost(placed))
+    assert all(len(set(values)) > 2 for values in zip(*costs, strict=True))
+
+
+def test_the_best_placement_within_limits_equals_an_exhaustive_search():
+    rng, clashes = random.Random(12), 0
+    for text, reference in layouts():
+        method = rng.choice(METHODS) if reference.ringless else "global"
+        order, places = reference.order(method), all_places(reference)
+        pinned = [place for place in places if rng.random() < 0.15]
+        forbidden = [place for place in places if place not in pinned and rng.random() < 0.25]
+        station = parse(text := text + limits(pinned, forbidden))
+        if (least := reference.least_cost(reference.branches(method, order), order, pinned, forbidden)) is None:
+            with pytest.raises(InputError, match="every place on it is forbidden"):
+                place_buttons(station, method=method)
+            clashes += 1
+            continue
+        placed = place_buttons(station, method=method)
+        assert cost(placed) == least, text
+        assert set(pinned) <= set(placed.buttons) <= set(places) - set(forbidden), text
+        hurried = place_buttons(station, method=method, time_limit=0)
+        assert hurried.bound <= least[0] <= len(hurried.buttons), text
+        assert hurried.unselectable == placed.unselectable, text
+    assert clashes > 2
+
+
+def test_a_check_finds_what_cannot_be_selected_and_what_is_spare():
+    rng, spare, missing = random.Random(13), 0, 0
+    for text, reference in layouts():
+        method, buttons = rng.choice(METHODS), {place for place in all_places(reference) if rng.random() < 0.5}
+        ranking = rank_routes(reference.station, method=method)
+        order, text = order_of(ranking, reference), text + limits(sorted(buttons))
+        placed = place_buttons(parse(text), method=method, existing=True)
+        selected, kept = selectable(reference, order, buttons), buttons - set(placed.spare)
+        assert set(placed.buttons) == buttons, text
+        assert replayed(reference, ranking, placed) == selected == selectable(reference, order, kept), text
+        assert all(selectable(reference, order, kept - {button}) < selected for button in kept), text
+        spare, missing = spare + len(placed.spare), missing + len(placed.unselectable)
+    assert min(spare, missing) > 20
+
+
+# Particular layouts
+
+
+def test_a_shunting_signal_does_not_serve_a_branch_that_trains_use():
+    station = parse(case_text("served", ("at T1.b", "at T1.b shunt"), ("at T2.b", "at T2.b shunt")))
+    placed = place_buttons(station)
+    assert (placed.buttons, placed.served) == ((FIRST,), ())
+
+
+def test_a_signal_serves_a_branch_only_in_its_own_direction():
+    text = case_text("served", ("link P2.toe -- E", "link P2.toe -- F.a; link F.b -- E"))
+    placed = place_buttons(parse(text + "track F length 500; signal B at F.a"))
+    assert placed.buttons == placed.branches[0] == (FIRST,)
+
+
+def test_a_pinned_primary_moves_the_button():
+    placed = place_buttons(parse(case_text("two-crossovers") + "\nprimary from A1 to E1 via P1 reverse"))
+    assert placed.buttons == ("P1.normal--P4.normal",)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_liverpool_street(corpus, method):
+    placed = place_buttons(load(corpus / "ts2/liverpool-street.ixl"), method=method)
+    assert (len(placed.buttons), placed.optimal, placed.unselectable) == (18, True, ())
+
+
+def test_a_pin_and_a_ban_on_one_place_are_both_named():
+    station = parse(case_text("by-speed").rstrip() + limits([FIRST], ["P2.reverse--P1.reverse"]))
+    pin, ban = (button.source for button in station.buttons)
+    with pytest.raises(InputError) as refusal:
+        place_buttons(station)
+    assert [str(fault) for fault in refusal.value.faults] == [
+        f"{ban}: the button on {FIRST} is forbidden here, and pinned at {pin}"
+    ]
+
+
+def test_only_the_limits_that_clash_are_named():
+    station = parse(case_text("two-crossovers") + limits((), [FIRST, "P1.normal--P4.normal", MIDDLE, SECOND]))
+    with pytest.raises(InputError) as refusal:
+        place_buttons(station)
+    (fault,) = refusal.value.faults
+    assert [f"({button.source})" in str(fault) for button in station.buttons] == [True, False, True, True]
+    assert place_buttons(replace(station, buttons=station.buttons[:-1])).buttons == (SECOND,)
+
+
+# The command
+
+
+def report(capsys, *arguments):
+    status, out, _ = run(capsys, "buttons", *arguments, "--format", "json")
+    return status, json.loads(out)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_json_has_the_keys_of_the_interface(capsys, method):
+    status, found = report(capsys, TWO, "--method", method)
+    assert (status, found["optimal"], found["buttons"]) == (0, True, [MIDDLE])
+    assert found["branches"] == [[FIRST, MIDDLE, SECOND]]
+
+
+def test_the_text_gives_the_greedy_count_beside_the_optimum(capsys):
+    status, out, _ = run(capsys, "buttons", ROUTES / "greedy.ixl")
+    assert status == 0
+    assert out.splitlines()[-1].startswith("optimal: 3 buttons")
+    assert out.endswith("the greedy heuristic needs 4\n")
+
+
+def test_pin_and_forbid(capsys):
+    assert report(capsys, TWO, "--pin", "P2.reverse -- P1.reverse")[1]["buttons"] == [FIRST]
+    assert report(capsys, TWO, "--forbid", MIDDLE, "--forbid", FIRST)[1]["buttons"] == [SECOND]
+    _, found = report(capsys, TWO, "--pin", "P1.normal--P4.normal")
+    assert (found["buttons"], found["spare"]) == (["P1.normal--P4.normal", MIDDLE], ["P1.normal--P4.normal"])
+
+
+@pytest.mark.parametrize("name", ["P--2", "P.2", "P 2", "2-"])
+def test_a_place_is_read_as_it_is_printed(capsys, tmp_path, name):
+    file = tmp_path / "quoted.ixl"
+    file.write_text(case_text("two-crossovers").replace("P2", f'"{name}"'), encoding="utf-8")
+    (place,) = report(capsys, file)[1]["buttons"]
+    for text in (place, f'"{name}".toe -- P3.toe'):
+        assert report(capsys, file, "--check", "--pin", text)[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("pins", "status", "unselectable", "spare"),
+    [([], 1, ["A1-E1/2"], []), ([FIRST], 0, [], []), ([FIRST, MIDDLE], 0, [], [FIRST])],
+)
+def test_check(capsys, pins, status, unselectable, spare):
+    got, found = report(capsys, TWO, "--check", *[f"--pin={place}" for place in pins])
+    assert (got, found["buttons"], found["unselectable"], found["spare"]) == (status, pins, unselectable, spare)
+    assert not found["optimal"]
+
+
+def test_a_time_limit_gives_the_best_found_a_bound_and_status_3(capsys):
+    status, found = report(capsys, ROUTES / "greedy.ixl", "--time-limit", "0")
+    assert (status, found["optimal"], found["unselectable"]) == (3, False, [])
+    assert (found["bound"], len(found["buttons"])) == (3, 4)
+    _, out, _ = run(capsys, "buttons", ROUTES / "greedy.ixl", "--time-limit", "0")
+    assert "best found in time: 4 buttons (at least 3 are needed)" in out
+    assert "optimal" not in out
+
+
+@pytest.mark.parametrize("ending", ["ixl", "xlsx", "csv"])
+def test_the_buttons_can_be_kept_in_a_file(capsys, tmp_path, ending):
+    file, choices = tmp_path / f"kept.{ending}", ["--method", "global", "--forbid", "P0.normal--P1.toe"]
+    _, first = report(capsys, ROUTES / "scissors.ixl", *choices, "-o", file)
+    status, checked = report(capsys, file, "--check")
+    assert (status, checked["method"], checked["spare"]) == (0, "global", [])
+    assert checked["selections"] == first["selections"]
+    assert report(capsys, file)[1]["buttons"] == first["buttons"] == ["P0.reverse--P2.toe", "P1.reverse--Q2.reverse"]
+    assert [button.forbidden for button in load(file).buttons] == [True, False, False]
+
+
+def test_a_place_that_is_given_twice_is_written_once(capsys, tmp_path):
+    report(capsys, TWO, "--pin", MIDDLE, "--pin", "P3.toe--P2.toe", "-o", tmp_path / "kept.ixl")
+    assert len(load(tmp_path / "kept.ixl").buttons) == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--pin", "P2.toe"], "expected a place such as P2.toe--P3.toe"),
+        (["--pin", "P2.toe--"], "expected a place such as P2.toe--P3.toe"),
+        (["--pin", '"--"'], "expected a place such as P2.toe--P3.toe"),
+        (["--pin", ".toe--P3.toe"], "expected a place such as P2.toe--P3.toe"),
+        (["--pin", "P2.toe--T2.a"], "is not the track between two neighbouring points"),
+        (["--forbid", "P2.toe--P9.toe"], "unknown element 'P9'"),
+        (["--pin", MIDDLE, "--forbid", MIDDLE], "is forbidden here, and pinned at --pin"),
+        ([f"--forbid={place}" for place in (FIRST, MIDDLE, SECOND)], "every place on it is forbidden"),
+        (["--time-limit", "soon"], "expected a number of seconds"),
+    ],
+)
+def test_bad_input_gives_status_2(capsys, arguments, message):
+    status, out, err = run(capsys, "buttons", TWO, *arguments)
+    assert (status, out) == (2, "")
+    assert message in err
