@@ -1,8 +1,13 @@
+import json
 import os
+import shutil
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from verifier.cli.main import main
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -19,3 +24,27 @@ def corpus():
     if not folder.is_dir():
         pytest.skip(f"no corpus at {folder}; set VERIFIER_CORPUS")
     return folder
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs the command in a scratch folder that has a copy of the safe and the unsafe cases."""
+    for folder in ("safe", "unsafe"):
+        shutil.copytree(ROOT / "cases" / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return Result(status, *capsys.readouterr())
+
+    return run

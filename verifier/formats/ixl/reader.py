@@ -31,6 +31,7 @@ from verifier.model.table import (
 )
 from verifier.support.errors import Fault, InputError, Source, bad_input
 from verifier.support.numbers import parse_number
+from verifier.support.words import did_you_mean
 
 FORMAT = 1
 
@@ -55,6 +56,14 @@ def read_ixl(data: bytes, file: str, draft: Draft) -> None:
     draft.comments.extend(find_comments(text, statements))
 
 
+def _with_position_hint(fault: Fault, text: str) -> Fault:
+    """A point and its position are one token, so the parser stops at the point when the position is misspelt."""
+    rest = text.split("\n")[fault.source.line - 1][fault.source.column - 1 :]
+    if _WORDING["SETTINGS"] in fault.message and (position := re.match(r"\S+\s+(\w+)", rest)):
+        return fault._replace(message=fault.message + did_you_mean(position[1], ("normal", "reverse", "on", "off")))
+    return fault
+
+
 def _parse(text: str, file: str, draft: Draft) -> list[tuple[Source, int]]:
     parser, builder = _parser(threading.get_ident())
     faults: list[Fault] = []
@@ -63,7 +72,7 @@ def _parse(text: str, file: str, draft: Draft) -> list[tuple[Source, int]]:
         try:
             parser.parse(text + "\n")
         except UnexpectedInput as error:
-            faults.append(syntax_fault(parser, error, text + "\n", file, _WORDING))
+            faults.append(_with_position_hint(syntax_fault(parser, error, text + "\n", file, _WORDING), text))
             lines, index = text.split("\n"), faults[-1].source.line - 1
             if (
                 not lines[index].strip()

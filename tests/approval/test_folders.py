@@ -1,0 +1,50 @@
+"""Many stations at once."""
+
+import shutil
+
+import pytest
+
+from tests.stations import case_text
+
+
+def verdicts(result):
+    return {" ".join(station["files"]): station["verdict"] for station in result.json["stations"]}
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_an_unreadable_station_hides_no_other(cli, tmp_path, jobs):
+    (tmp_path / "unsafe/a.ixl").write_text("track")
+    shutil.copy("safe/loop.ixl", "unsafe/z.IXL")
+    result = cli("check", "unsafe", "--format", "json", "--jobs", jobs)
+    assert list(verdicts(result).values()) == ["unreadable", "unsafe", "unsafe", "safe"]
+    assert (result.status, result.json["verdict"]) == (2, "unsafe")
+    assert "unsafe/a.ixl:1" in result.err
+
+
+def test_the_worst_status(cli):
+    assert (cli("check", "safe").status, cli("check", ".").status) == (0, 1)
+    assert cli("check", "safe", "--strict").status == 1
+    assert cli("check", "safe", "--time-limit", 0).status == 3
+
+
+def test_a_folder_without_stations_is_bad_input(cli, tmp_path):
+    (tmp_path / "empty").mkdir()
+    (tmp_path / "empty/notes.txt").write_text("none")
+    result = cli("check", "safe", "empty", "--format", "json")
+    assert (result.status, result.json["verdict"], result.json["skipped"]) == (2, "undecided", ["empty/notes.txt"])
+
+
+def test_the_files_of_one_station_belong_together(cli, tmp_path):
+    text = case_text("loop-unsafe")
+    (tmp_path / "s").mkdir()
+    (tmp_path / "s/north.layout.ixl").write_text(text[: text.index("route ")], encoding="utf-8")
+    (tmp_path / "s/north.table.ixl").write_text(text[text.index("route ") :], encoding="utf-8")
+    wanted = {"s/north.layout.ixl s/north.table.ixl": "unsafe"}
+    assert verdicts(cli("check", "s", "--format", "json")) == wanted
+    assert verdicts(cli("check", "--each", "s/north.table.ixl", "--format", "json")) == wanted
+
+
+def test_a_station_and_its_conversion_are_checked_apart(cli):
+    cli("convert", "unsafe/loop-unsafe.ixl", "-o", "safe/loop.csv")
+    found = verdicts(cli("check", "safe", "--format", "json", "--jobs", 1))
+    assert (found["safe/loop.csv"], found["safe/loop.ixl"]) == ("unsafe", "safe")

@@ -1,0 +1,116 @@
+"""Waivers, and --strict."""
+
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from tests.stations import case, case_text, parse
+from verifier import InputError, apply_waivers, check, load, load_waivers, waiver_for
+
+STORED = Path(__file__).parent / "format-1"
+
+
+def waivers_of(station, **options):
+    report = check(station)
+    return [waiver_for(station, report, finding, "accepted", **options) for finding in report.of("error")]
+
+
+def waived(station, waivers, engine="sat", **options):
+    return apply_waivers(station, check(station, engine=engine), waivers, **options)
+
+
+@pytest.mark.parametrize("engine", ["sat", "smt"])
+def test_a_waiver_is_for_one_finding_and_never_makes_a_table_safe(engine):
+    station = case("loop-unsafe")
+    waivers = waivers_of(station)
+    assert waived(station, waivers[:2], engine).verdict == "unsafe"
+    report = waived(station, waivers, engine)
+    assert (report.verdict, [finding.waiver for finding in report.of("error")]) == ("waived", ["accepted"] * 3)
+
+
+@pytest.mark.parametrize(
+    ("edit", "lapsed"),
+    [
+        (("claim TW P1 T1; stop M2", "claim TW P1 T1; stop M2; clear LE"), 2),
+        (("overlap 50", "overlap 55"), 3),
+        (("claim TW P1 T1; stop M2", "stop M2; claim T1 P1 TW"), 0),
+        (("claim TW P1 T2; stop M1", "claim TW P1 T2; stop M1; clear LE"), 0),
+    ],
+)
+def test_a_waiver_lapses_with_its_own_rows_and_no_others(edit, lapsed):
+    report = waived(parse(case_text("loop-unsafe", edit)), waivers_of(case("loop-unsafe")))
+    assert sum("lapsed" in notice for notice in report.notices) == lapsed
+    assert report.verdict == ("unsafe" if lapsed else "waived")
+
+
+def test_a_waiver_holds_on_its_last_day():
+    station = case("siding")
+    waivers = waivers_of(station, expires=date(2030, 5, 1))
+    assert waived(station, waivers, today=date(2030, 5, 1)).verdict == "waived"
+    late = waived(station, waivers, today=date(2030, 5, 2))
+    assert (late.verdict, "expired" in late.notices[0]) == ("unsafe", True)
+
+
+def test_an_unused_waiver_is_reported():
+    mended = parse(case_text("siding", ("P2 TE }", "P2 TE; flank D1 on, D2 on }")))
+    assert "unused" in waived(mended, waivers_of(case("siding"))).notices[0]
+
+
+def test_a_waiver_does_not_finish_an_unfinished_check():
+    station = case("siding")
+    assert apply_waivers(station, check(station, time_limit=0), waivers_of(station)).verdict == "undecided"
+
+
+@pytest.mark.parametrize("form", ["text", "json", "sarif", "junit", "markdown", "github"])
+def test_a_waived_finding_stays_in_every_report(cli, tmp_path, form):
+    reason = 'Out of "use"'
+    cli(
+        "waive",
+        "unsafe/siding.ixl",
+        "--finding",
+        "flank-open",
+        "--route",
+        "A-E",
+        "--reason",
+        reason,
+        "--waivers",
+        "w.toml",
+    )
+    assert load_waivers("w.toml")[0].reason == reason
+    options = "--waivers", "w.toml", "--format", form, "--report", "r.html", "--certificate", "proof"
+    status, out, _ = cli("check", "unsafe/siding.ixl", *options)
+    assert status == 0
+    for text in (out, (tmp_path / "r.html").read_text(encoding="utf-8")):
+        assert all(word in text for word in ("Out of", "no flank protection", "waived"))
+    assert not (tmp_path / "proof").exists()
+
+
+def test_strict_fails_on_a_warning_that_is_not_waived(cli):
+    assert cli("check", "safe/overlap-flank.ixl", "--strict").status == 1
+    options = "safe/overlap-flank.ixl", "--waivers", "w.toml"
+    assert cli("waive", *options, "--finding", "collision", "--route", "A1-N1", "--reason", "no").status == 2
+    assert (
+        cli("waive", *options, "--finding", "undetected-overrun", "--route", "A1-N1", "--reason", "known").status == 0
+    )
+    assert cli("check", *options, "--strict").status == 0
+
+
+@pytest.mark.parametrize(
+    "edit", [("format = 1", "format = 2"), ("reason", "reasons"), ('"Out of use"', '" "'), ("2099-12-31", '"soon"')]
+)
+def test_a_faulty_file_is_refused(tmp_path, edit):
+    (tmp_path / "w.toml").write_text((STORED / "waivers.toml").read_text().replace(*edit))
+    with pytest.raises(InputError, match=r"w\.toml"):
+        load_waivers(tmp_path / "w.toml")
+
+
+def test_stored_waivers_hold():
+    station = load(STORED / "waived.ixl")
+    report = waived(station, load_waivers(STORED / "waivers.toml"), today=date(2030, 1, 1))
+    assert (report.verdict, report.notices) == ("waived", ())
+    assert {finding.rule for finding in report.findings if finding.waiver} == {
+        "collision",
+        "flank-open",
+        "unprotected-entry",
+    }

@@ -1,0 +1,111 @@
+"""BahnDSL layouts and their YAML tables."""
+
+import random
+from collections import Counter
+
+import pytest
+
+from tests.stations import edited
+from verifier import InputError, check, load
+
+LAYOUT = """module Fork
+  boards main 0x01 end
+  segments main
+    s1 0x00 length 100cm  s2 0x01 length 100cm  s3 0x02 length 20cm  s4 0x03 length 1.5m  s5 0x04 length 150cm
+  end
+  signals main  exit A 0x00  exit B 0x01  exit C 0x02 end
+  points main  p 0x00 segment s3 normal 0x00 reverse 0x01 initial normal end
+  blocks  west overlap s1 main s2  north main s4  south main s5 end
+  layout
+    west.up -- p.stem  p.straight -- north.down  p.side -- south.down
+    A -- west.up  B -- north.up  C -- south.up
+  end
+end
+"""
+TABLE = """interlocking-table:
+  - id: 010
+    source: A
+    destination: B
+    path: [{id: s3}, {id: s4}]
+    points: [{id: p, position: normal}]
+    conflicts: [{id: 1}]
+  - id: 1
+    source: A
+    destination: C
+    path: [{id: s3}, {id: s5}]
+    points: [{id: p, position: reverse}]
+    conflicts: [{id: 010}]
+"""
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(layout=LAYOUT, table=TABLE):
+        (tmp_path / "config.bahn").write_text(layout, encoding="utf-8")
+        (tmp_path / "table.yml").write_text(table, encoding="utf-8")
+        return load(tmp_path / "table.yml", tmp_path / "config.bahn")
+
+    return read
+
+
+def test_a_complete_table_is_safe_and_says_what_was_assumed(read):
+    report = check(read())
+    assert (report.verdict, [route.name for route in read().routes]) == ("safe", ["010", "1"])
+    assert any("buffers" in assumption for assumption in report.scope.assumptions)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "rule"),
+    [
+        ("conflicts: [{id: 1}]", "conflicts: []", "missing-conflict"),
+        ("position: reverse", "position: normal", "broken-route"),
+        ("{id: s3}, {id: s4}", "{id: s3}", "undetected-section"),
+    ],
+)
+def test_a_fault_in_the_table(read, old, new, rule):
+    assert rule in [finding.rule for finding in check(read(table=edited(TABLE, (old, new)))).of("error")]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "",
+        "interlocking-table: []\nother: 1",
+        TABLE + "    conflicts: []\n",
+        TABLE + "---\n" + TABLE,
+        TABLE.replace("id: s5", "id: s9"),
+        TABLE.replace("conflicts: [{id: 1}]", "conflicts: &x [{id: 1}]\n    path: *x"),
+        "interlocking-table: " + "[" * 1000,
+    ],
+)
+def test_a_table_that_cannot_be_read_is_refused(read, table):
+    with pytest.raises(InputError, match=r"table\.yml"):
+        check(read(table=table))
+
+
+@pytest.mark.parametrize("which", ["layout", "table"])
+def test_fuzz(read, which):
+    rng, text, verdicts = random.Random(1), {"layout": LAYOUT, "table": TABLE}[which], set()
+    for _ in range(200):
+        at, word = rng.randrange(len(text)), rng.choice(["", f" {rng.choice(text.split())} ", *"\n:-[{*!"])
+        try:
+            verdicts.add(check(read(**{which: text[:at] + word + text[at + rng.randrange(10) :]})).verdict)
+        except InputError:
+            verdicts.add("refused")
+    assert {"safe", "refused"} <= verdicts <= {"safe", "unsafe", "refused"}
+
+
+@pytest.mark.parametrize(
+    ("size", "engine", "routes", "errors"),
+    [
+        ("lite", "both", 75, {}),
+        ("standard", "sat", 263, {}),
+        ("full", "both", 162, {"collision": 70, "missing-conflict": 296}),
+    ],
+)
+def test_swtbahn(corpus, size, engine, routes, errors):
+    station = load(*(corpus / "swtbahn" / size).iterdir())
+    report = check(station, engine=engine)
+    assert (len(station.routes), report.verdict) == (routes, "unsafe" if errors else "safe")
+    assert Counter(finding.rule for finding in report.of("error")) == errors
+    assert all({"160", "161"} & set(finding.routes) for finding in report.of("error"))
