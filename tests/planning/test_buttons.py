@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from tests.planning.test_ranking import EXPECTED, METHODS, ROUTES, layouts, order_of, run, station_of
-from tests.stations import CASES, case_text, parse
+from tests.stations import CASES, case_text, chain, parse
 from verifier import InputError, load, place_buttons, rank_routes
 
 TWO = CASES / "layouts/two-crossovers.ixl"
@@ -71,7 +71,8 @@ def test_case(name, method):
 def test_all_three_objectives_equal_an_exhaustive_search_and_every_variant_is_selected():
     costs = set()
     for text, reference in layouts():
-        ringless = reference.ringless
+        ringless, variants = reference.ringless, [way for ways in reference.variants.values() for way in ways]
+        loops = any(len({step[0] for step in way}) < len(way) for way in variants)
         for method in METHODS:
             placed = place_buttons(reference.station, method=method)
             ranking = rank_routes(reference.station, method=method)
@@ -79,11 +80,11 @@ def test_all_three_objectives_equal_an_exhaustive_search_and_every_variant_is_se
             known = ringless or method == "global"
             branches = reference.branches(method, order) if known else [set(branch) for branch in placed.branches]
             assert placed.optimal, text
-            assert cost(placed) == reference.cost(placed.buttons, order) == reference.least_cost(branches, order), text
-            assert all(branch & set(placed.buttons) for branch in branches), text
+            best = reference.best_buttons(branches, order)
+            assert (cost(placed), set(placed.buttons)) == (reference.cost(best, order), best), text
             assert placed.greedy >= len(placed.buttons), text
             assert replayed(reference, ranking, placed) == selectable(reference, order, all_places(reference)), text
-            assert not (ringless and placed.unselectable), text
+            assert loops or not placed.unselectable, text
             assert [route.buttons for route in ranking.routes] == [row.buttons for row in placed.selections], text
             costs.add(cost(placed))
     assert all(len(set(values)) > 2 for values in zip(*costs, strict=True))
@@ -97,16 +98,15 @@ def test_the_best_placement_within_limits_equals_an_exhaustive_search():
         pinned = [place for place in places if rng.random() < 0.15]
         forbidden = [place for place in places if place not in pinned and rng.random() < 0.25]
         station = parse(text := text + limits(pinned, forbidden))
-        if (least := reference.least_cost(reference.branches(method, order), order, pinned, forbidden)) is None:
+        if (best := reference.best_buttons(reference.branches(method, order), order, pinned, forbidden)) is None:
             with pytest.raises(InputError, match="every place on it is forbidden"):
                 place_buttons(station, method=method)
             clashes += 1
             continue
         placed = place_buttons(station, method=method)
-        assert cost(placed) == least, text
-        assert set(pinned) <= set(placed.buttons) <= set(places) - set(forbidden), text
+        assert (cost(placed), set(placed.buttons)) == (reference.cost(best, order), best), text
         hurried = place_buttons(station, method=method, time_limit=0)
-        assert hurried.bound <= least[0] <= len(hurried.buttons), text
+        assert hurried.bound <= len(best) <= len(hurried.buttons), text
         assert hurried.unselectable == placed.unselectable, text
     assert clashes > 2
 
@@ -144,6 +144,14 @@ def test_a_signal_serves_a_branch_only_in_its_own_direction():
 def test_a_pinned_primary_moves_the_button():
     placed = place_buttons(parse(case_text("two-crossovers") + "\nprimary from A1 to E1 via P1 reverse"))
     assert placed.buttons == ("P1.normal--P4.normal",)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_no_button_tells_the_two_senses_of_a_reversing_loop_apart(method):
+    text = "boundary W; boundary E; track L length 100; track T length 300; slip X length 30; signal A at L.b\n"
+    text += chain("W", "L", "X.a1") + chain("X.b1", "T", "X.b2") + chain("X.a2", "E")
+    placed = place_buttons(parse(text), method=method)
+    assert (placed.buttons, placed.optimal, placed.unselectable) == ((), True, ("A-E/2",))
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -205,13 +205,13 @@ class Reference(Track):
         primaries = sum(self.touches(ways[0], place) for place in buttons for ways in order.values())
         return len(buttons), len(crossovers), primaries
 
-    def least_cost(self, branches, order, pinned=(), forbidden=()):
+    def best_buttons(self, branches, order, pinned=(), forbidden=()):
         """Of all sets of places that leave no branch without a button; None if there is no such set."""
         free = sorted(set().union(*branches).difference(pinned, forbidden))
         for size in range(len(free) + 1):
             sets = ({*pinned, *chosen} for chosen in combinations(free, size))
             if covers := [buttons for buttons in sets if all(buttons & branch for branch in branches)]:
-                return min(self.cost(buttons, order) for buttons in covers)
+                return min(covers, key=lambda b: (self.cost(b, order), sorted(b.difference(pinned), reverse=True)))
         return None
 
     def replay(self, ways, buttons):

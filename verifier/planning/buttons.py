@@ -162,7 +162,7 @@ def _best(
 ) -> tuple[set[Connection], bool, int]:
     program = Program()
     branches = [branch for branch in branches if not any(place in pinned for place in branch)]
-    button = {place: program.new() for place in sorted({place for branch in branches for place in branch})}
+    button = {place: program.new() for place in sorted({place for branch in branches for place in branch}, key=str)}
     for branch in branches:
         program.require(*[button[place] for place in branch])
     for index, (place, variable) in enumerate(button.items()):
