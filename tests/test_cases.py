@@ -32,7 +32,7 @@ def test_findings(name, engine):
 
 @pytest.mark.parametrize("engine", ["sat", "smt"])
 def test_an_overlap_that_relies_on_another_overlap_s_flank_entry(engine):
-    station = parse(case_text("overlap-flank", ("F2; flank P1 normal }", "F2 }")))
+    station = parse(case_text("overlap-flank", ("at N2 { claim P2 F2; flank P1 normal", "at N2 { claim P2 F2")))
     assert errors_of(check(station, engine=engine)) == ["collision A1-N1 A2-N2"]
 
 

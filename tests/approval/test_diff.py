@@ -74,3 +74,8 @@ def test_pairs_against_enumeration(old):
             assert {(frozenset(pair[:2]), pair[2]) for pair in pairs if set(pair[:2]) <= whole} == {
                 w for w in wanted if w[0] <= whole
             }
+
+
+def test_a_new_name_does_not_hide_a_shorter_overlap():
+    renamed = case_text("loop", ("N1 at T1.b", "N1 at T1.b overlap 0")).replace("N1", "N9")
+    assert diff(case("loop"), parse(renamed)).weakened == ("overlap at N9: 50 m becomes 0 m",)

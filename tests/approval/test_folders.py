@@ -48,3 +48,11 @@ def test_a_station_and_its_conversion_are_checked_apart(cli):
     cli("convert", "unsafe/loop-unsafe.ixl", "-o", "safe/loop.csv")
     found = verdicts(cli("check", "safe", "--format", "json", "--jobs", 1))
     assert (found["safe/loop.csv"], found["safe/loop.ixl"]) == ("unsafe", "safe")
+
+
+@pytest.mark.parametrize("name", ["loop.table.yml", "loop.yml", "east.layout.xml", "interlocking_table.yml"])
+def test_a_damaged_file_that_is_named_like_a_station_is_not_skipped(cli, tmp_path, name):
+    (tmp_path / "safe/other.yml").write_text("something: else")
+    (tmp_path / "safe" / name).write_text("version of a large file that was not fetched")
+    result = cli("check", "safe", "--format", "json", "--jobs", 1)
+    assert (result.status, result.json["skipped"]) == (2, ["safe/other.yml"])

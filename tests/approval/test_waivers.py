@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.stations import case, case_text, parse
-from verifier import InputError, apply_waivers, check, load, load_waivers, waiver_for
+from verifier import InputError, Waiver, apply_waivers, check, load, load_waivers, waiver_for
 
 STORED = Path(__file__).parent / "format-1"
 
@@ -114,3 +114,16 @@ def test_stored_waivers_hold():
         "flank-open",
         "unprotected-entry",
     }
+
+
+def test_a_waiver_lapses_with_a_coupling_of_its_points():
+    coupled = parse(case_text("loop-unsafe") + "couple P1 P2 opposed")
+    assert waived(case("loop-unsafe"), waivers_of(coupled)).verdict == "unsafe"
+
+
+def test_a_broken_route_cannot_be_waived():
+    station = parse(case_text("loop", ("N1 { lock P1 normal", "N1 { lock P1 reverse")))
+    with pytest.raises(InputError, match="cannot be waived"):
+        waivers_of(station)
+    report = waived(station, [Waiver(station.name, "broken-route", "by hand", "0" * 32, ("A-N1",))])
+    assert (report.verdict, "cannot be waived" in report.notices[0]) == ("unsafe", True)

@@ -136,3 +136,8 @@ def test_fuzz():
             assert all(fault.source.file for fault in error.faults)
             verdicts.add("refused")
     assert verdicts == {"safe", "unsafe", "refused"}
+
+
+@pytest.mark.parametrize("end", ["\r", "\f", "\v", "\x85", "\u2028"])
+def test_a_comment_swallows_nothing_that_an_editor_shows_on_the_next_line(end):
+    assert "R" in parse(f"{LOOP}# a comment{end}route R from A to N1 {{ }}").route

@@ -48,6 +48,7 @@ def test_an_override_is_in_the_report():
         "format = 1\n[[train]]\noverlap = -1",
         "format = 1\n[[train]]\noverlap = nan",
         "format = ",
+        'format = 1\nrules = ["overlap 200", "overlap 0"]',
     ],
 )
 def test_a_faulty_rule_set_is_refused(tmp_path, text):
@@ -59,3 +60,23 @@ def test_a_faulty_rule_set_is_refused(tmp_path, text):
 def test_an_unknown_rule_set():
     with pytest.raises(InputError, match="hungarian"):
         case("loop", rule_set="hungaryan")
+
+
+def test_a_rule_takes_the_place_of_a_rule_set_s_lengths():
+    station = case("loop", rule_set="hungarian", rules=["overlap 400"])
+    assert station.rules.overlap_at(station.signal["N1"], False, "short") == 400
+
+
+@pytest.mark.parametrize(
+    ("edit", "shunt", "length"),
+    [(("from A to N1", "from A to N1 shunt"), True, 100), (("N1 at T1.b", "N1 at T1.b shunt"), False, 300)],
+)
+def test_a_length_goes_by_the_kind_of_route_and_not_of_signal(tmp_path, edit, shunt, length):
+    (tmp_path / "s.ixl").write_text(case_text("loop", edit), encoding="utf-8")
+    station = load(tmp_path / "s.ixl", rule_set="hungarian")
+    assert station.rules.overlap_at(station.signal["N1"], shunt, "short") == length
+
+
+def test_a_rule_set_that_shortens_an_overlap_says_so(tmp_path):
+    (tmp_path / "rules.toml").write_text("format = 1\n[[train]]\noverlap = 20")
+    assert "less than the station's train overlap of 50 m" in case("loop", rule_set=tmp_path / "rules.toml").notices[-1]

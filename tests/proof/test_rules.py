@@ -181,3 +181,25 @@ def test_each_choice_of_an_else_entry_must_protect():
 def test_a_protecting_point_that_is_listed_the_wrong_way_leaves_the_flank_open():
     (finding,) = found(SIDING, ("D1 on, D2 on", "D1 off"), rule="flank-open")
     assert finding.fix == "add `flank D1 on, D2 on` to route A-E, in place of D1 off"
+
+
+@pytest.mark.parametrize(
+    ("entry", "errors"), [("", ["flank-open"]), ("; flank TP normal", ["flank-open"]), ("; flank TP reverse", [])]
+)
+def test_a_trap_point_held_the_wrong_way_is_not_excused_by_what_lies_beyond_it(entry, errors):
+    text = f"""
+    boundary W; boundary E; boundary Y; buffer Z; buffer Trap; track L length 500
+    point P length 30; point TP length 30; point R length 30; derailer D; couple TP D
+    {chain("W", "L", "P.toe>normal", "E")}{chain("P.reverse", "TP.normal>toe", "R.toe>normal", "Y")}
+    {chain("R.reverse", "D", "Z")}link TP.reverse -- Trap; signal A at L.b
+    route A-E from A to E {{ lock P normal; claim P{entry} }}
+    """
+    assert [finding.rule for finding in check(parse(text)).of("error")] == errors
+
+
+def test_complete_lists_are_not_said_to_keep_overruns_apart():
+    def admitted(overlap):
+        scope = check(parse(edited(LINE, ("overlap 50", f"overlap {overlap}; conflicts complete")))).scope
+        return any("conflict lists alone" in line for line in scope.not_checked)
+
+    assert (admitted(50), admitted(0)) == (True, False)

@@ -94,7 +94,7 @@ def _of_overrun(model, route, row, mode, lie):
 def _flanks(model, steps, held, stops):
     own = {step[0] for step in steps}
     used = {(step[0], port) for step in steps for port in step[1:3]}
-    protecting, unprotected = set(), []
+    protecting, unprotected = [], []
 
     def search(port, seen, signals, guards):
         name, kind, ways = port[0], model.element[port[0]].kind, model.ways(*port)
@@ -105,7 +105,7 @@ def _flanks(model, steps, held, stops):
         elif signal and signal.name in stops:
             pass
         elif guard in held:
-            protecting.add(guard)
+            protecting.append((guard, guards))
         elif not ways:
             unprotected.append((signals or signal, guards, True))
         else:
@@ -116,7 +116,12 @@ def _flanks(model, steps, held, stops):
         for port in model.ports(name) if model.element[name].kind in JUNCTIONS else ():
             if (name, port) not in used:
                 search(model.peer[name, port], set(), None, [])
-    taken = model.implied([*protecting, *[(step[0], step[3]) for step in steps if step[3]]])
+    taken = set(model.implied([(step[0], step[3]) for step in steps if step[3]]))
+    wanting = {guard for _, guards, _ in unprotected for guard in guards}
+    for _ in protecting:  # a protection beyond a point that could have been used excuses nothing
+        for guard, passed in protecting:
+            if all((point, OTHER[position]) in taken for point, position in wanting.intersection(passed)):
+                taken.update(model.implied([guard]))
     for signal, guards, at_end in unprotected:
         if signal or any((point, OTHER[position]) not in taken for point, position in guards):
             yield "flank-open"

@@ -1,7 +1,7 @@
 """What has changed in meaning between two versions of a station."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 from verifier.approval.meaning import identity_of, station_facts
@@ -119,10 +119,13 @@ def _weakened(old: Station, new: Station) -> Iterator[str]:
         if length is not None and (left is None or left < length):
             becomes = "none" if left is None else show_metres(left)
             yield f"{key.replace('_', ' ')}: {show_metres(length)} becomes {becomes}"
-    for name in sorted(old.signal.keys() & new.signal.keys()):
+    for name, after in sorted(new.signal.items()):
+        before = (
+            old.signal.get(name) or old.signal_at.get(after.port) or replace(after, overlap=None, shunt_overlap=None)
+        )
         for key, shunt, own in (("overlap", False, "overlap"), ("overlap shunt", True, "shunt_overlap")):
-            length, left = (each.rules.overlap_at(each.signal[name], shunt, "short") for each in (old, new))
-            if left < length and any(getattr(each.signal[name], own) is not None for each in (old, new)):
+            length, left = old.rules.overlap_at(before, shunt, "short"), new.rules.overlap_at(after, shunt, "short")
+            if left < length and any(getattr(signal, own) is not None for signal in (before, after)):
                 yield f"{key} at {name}: {show_metres(length)} becomes {show_metres(left)}"
     for name in sorted(old.element.keys() & new.element.keys()):
         if new.element[name].opposing_shunts > old.element[name].opposing_shunts:

@@ -11,7 +11,7 @@ from verifier.support.errors import Fault, Source
 
 _PARTS = ("layout", "table")
 _MARKS = {".xml": b"railml", ".yml": b"interlocking-table", ".yaml": b"interlocking-table"}
-"""Files with these endings are often something else, and count only if they have the mark near their beginning."""
+"""Files with these endings are often something else, and count only by their name or by this mark near the top."""
 
 
 @dataclass
@@ -62,16 +62,20 @@ def _walk(top: str, found: Found) -> None:
 def _stations_in(folder: str, names: list[str], found: Found) -> list[tuple[str, ...]]:
     groups: defaultdict[str, list[str]] = defaultdict(list)
     layouts = [Path(name).stem for name in names if name.lower().endswith(".bahn")]
+    certain = {_station_of(Path(name).stem) for name in names if Path(name).suffix.lower() in FORMATS.keys() - _MARKS}
     for name in names:
         file, ending, stem = os.path.join(folder, name), Path(name).suffix.lower(), Path(name).stem
-        if name.startswith((".", "~$")) or ending not in FORMATS or not _has_mark(file, ending):
+        named = stem in certain or stem != _station_of(stem) or stem.lower() == "interlocking_table"
+        if name.startswith((".", "~$")) or ending not in FORMATS or not (named or _has_mark(file, ending)):
             found.skipped.append(file)
-            continue
-        if ending in (".yml", ".yaml") and len(layouts) == 1:
-            stem = layouts[0]
-        base, _, part = stem.rpartition(".")
-        groups[base if part.lower() in _PARTS else stem].append(file)
+        else:
+            groups[_station_of(layouts[0] if ending in (".yml", ".yaml") and len(layouts) == 1 else stem)].append(file)
     return [tuple(files) for files in groups.values()]
+
+
+def _station_of(stem: str) -> str:
+    base, _, part = stem.rpartition(".")
+    return base if base and part.lower() in _PARTS else stem
 
 
 def _has_mark(file: str, ending: str) -> bool:

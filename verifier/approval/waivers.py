@@ -1,6 +1,6 @@
 """Waives findings, and tells which waivers no longer hold."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -9,14 +9,23 @@ from verifier.approval.meaning import identity, identity_of, row_facts
 from verifier.approval.waiver_file import Waiver
 from verifier.formats.ixl.writer import signal_statement
 from verifier.model.findings import Finding, Report, verdict_of
+from verifier.model.layout import Setting
 from verifier.model.station import Station
+from verifier.support.errors import bad_input
 from verifier.support.numbers import show_number
 from verifier.track.overruns import Overrun
 from verifier.track.survey import Survey
 
+_NOT_PROVED = "cannot be waived, since nothing is proved of a route without a path"
+
 
 def waiver_for(station: Station, report: Report, finding: Finding, reason: str, expires: date | None = None) -> Waiver:
-    """A waiver for one finding of a station's report. `add_waiver` stores it."""
+    """A waiver for one finding of a station's report. `add_waiver` stores it.
+
+    Raises `InputError` for a ``broken-route``, which cannot be waived.
+    """
+    if finding.rule == "broken-route":
+        raise bad_input(finding.source, f"the finding for {finding.routes[0]} {_NOT_PROVED}")
     rows = _digest(Survey(station), finding)
     return Waiver(report.title, finding.rule, reason, rows, finding.routes, finding.mode, finding.subject, expires)
 
@@ -37,6 +46,8 @@ def apply_waivers(station: Station, report: Report, waivers: Sequence[Waiver], *
         index = place.get(identity(waiver.rule, waiver.routes, waiver.mode, waiver.signal))
         if index is None:
             problem = "is unused: there is no such finding"
+        elif waiver.rule == "broken-route":
+            problem = f"does not hold: this finding {_NOT_PROVED}"
         elif waiver.rows != _digest(survey, findings[index]):
             problem = "has lapsed: the rows or the track that it concerns have changed"
         elif waiver.expires and waiver.expires < today:
@@ -57,7 +68,7 @@ def describe(waiver: Waiver) -> str:
 
 def _digest(survey: Survey, finding: Finding) -> str:
     """Stored waivers rest on these facts, so their spelling must never change."""
-    return digest("\n".join(sorted(_facts(survey, finding))))[:32]
+    return digest("\n".join(sorted(set(_facts(survey, finding)))))[:32]
 
 
 def _facts(survey: Survey, finding: Finding) -> Iterator[str]:
@@ -67,16 +78,30 @@ def _facts(survey: Survey, finding: Finding) -> Iterator[str]:
     if signal := station.signal.get(finding.subject):
         length = station.rules.overlap_at(signal, False, station.rules.modes[-1])
         yield signal_statement(signal)
-        yield from _stretches(signal.name, survey.overrun_past(signal, length))
+        yield from _stretches(station, signal.name, survey.overrun_past(signal, length))
     for name in finding.routes:
         route = station.route[name]
         yield from (f"route {name}: {fact}" for fact in row_facts(route))
         yield f"path {name}: {' '.join(survey.traces[name].path.elements)}"
         for mode in station.rules.modes if name in survey.paths else ():
             yield from (f"{mode} {name}: {'; '.join(sorted(row_facts(row)))}" for row in survey.rows(route, mode))
-            yield from _stretches(f"{mode} {name}", survey.overrun(route, mode))
+            yield from _stretches(station, f"{mode} {name}", survey.overrun(route, mode))
+            yield from (f"section of {e}: {station.section_of[e]}" for e in survey.footprint(route, mode))
+            for entries in (route.entries, *(row.entries for row in survey.rows(route, mode))):
+                yield from _couplings(station, entries.named())
 
 
-def _stretches(owner: str, overrun: Overrun) -> Iterator[str]:
-    for cover in (cover for reach in overrun.reaches for cover in reach.covers):
-        yield f"overrun {owner}: {cover.element}.{cover.piece} {show_number(cover.low)} {show_number(cover.high)}"
+def _stretches(station: Station, owner: str, overrun: Overrun) -> Iterator[str]:
+    for reach in overrun.reaches:
+        yield from _couplings(station, reach.settings)
+        way = ", ".join(sorted(map(str, reach.settings)))
+        for cover in reach.covers:
+            stretch = f"{cover.element}.{cover.piece} {show_number(cover.low)} {show_number(cover.high)}"
+            yield f"overrun {owner}: {stretch} by {way}"
+
+
+def _couplings(station: Station, settings: Iterable[Setting]) -> Iterator[str]:
+    lies = {station.lie[setting] for setting in settings} if station.couplings else set()
+    for lie in lies:
+        if len(together := sorted(str(setting) for setting, its in station.lie.items() if its == lie)) > 1:
+            yield f"coupled: {', '.join(together)}"

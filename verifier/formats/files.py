@@ -134,6 +134,7 @@ def _rules(draft: Draft, overrides: Iterable[str], rule_set: StrPath | None) -> 
             draft.notices.append(f"{by} sets '{rule}'" + (f", overriding '{old}'" if old else ""))
         return rules.changed([rule])
 
+    given = [parse_rule(text, Source("--rule")) for text in overrides]
     if rule_set is not None:
         from verifier.formats.rulesets import apply_lengths, read_rule_set
 
@@ -141,9 +142,9 @@ def _rules(draft: Draft, overrides: Iterable[str], rule_set: StrPath | None) -> 
         draft.notices.append(f"rule set {chosen.name} is applied")
         for rule in chosen.rules:
             rules = override(rule, f"rule set {chosen.name}", always=False)
-        apply_lengths(chosen, draft)
-    for text in overrides:
-        rules = override(parse_rule(text, Source("--rule")), "--rule", always=True)
+        apply_lengths(chosen, draft, rules, {rule.key for rule in given})
+    for rule in given:
+        rules = override(rule, "--rule", always=True)
     return rules
 
 

@@ -2,13 +2,14 @@
 
 import os
 import tomllib
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
 from verifier.formats.draft import Draft
 from verifier.formats.text import decode
 from verifier.model.layout import Signal
-from verifier.model.rules import Rule, parse_rule
+from verifier.model.rules import Rule, Rules, parse_rule
 from verifier.support.errors import Source, bad_input
 from verifier.support.files import StrPath, read_bytes, resource
 from verifier.support.numbers import Number, parse_number, show_number
@@ -63,6 +64,10 @@ def read_rule_set(name_or_file: StrPath) -> RuleSet:
     if not isinstance(rules, list) or not all(isinstance(rule, str) for rule in rules):
         raise bad_input(source, "'rules' must be a list of rules in quotes")
     parsed = tuple(parse_rule(rule, source) for rule in rules)
+    stated: dict[str, Rule] = {}
+    for rule in parsed:
+        if stated.setdefault(rule.key, rule) != rule:
+            raise bad_input(source, f"'{rule}' contradicts '{stated[rule.key]}'")
     return RuleSet(name, parsed, _bands(data.get("train", []), source), _bands(data.get("shunt", []), source))
 
 
@@ -87,24 +92,36 @@ def _bands(tables: object, source: Source) -> tuple[Band, ...]:
     return tuple(Band(table["overlap"], table.get("max-gradient"), table.get("min-usable")) for table in tables)
 
 
-def apply_lengths(rule_set: RuleSet, draft: Draft) -> None:
-    """Give each signal the lengths that the rule set asks for. A length that the signal states itself stays."""
-    if rule_set.train:
-        _apply(rule_set, draft, shunt=False)
-    if rule_set.shunt and any(signal.kind != "main" for signal in draft.signals):
-        _apply(rule_set, draft, shunt=True)
+def apply_lengths(rule_set: RuleSet, draft: Draft, rules: Rules, overridden: Collection[str]) -> None:
+    """Give each signal the lengths that the rule set asks for, unless that rule is `overridden`.
+
+    A length that the signal states itself stays.
+    """
+    shunting = any(signal.kind != "main" for signal in draft.signals) or any(route.shunt for route in draft.routes)
+    for key, shunt, wanted in (
+        ("overlap", False, rule_set.train),
+        ("overlap shunt", True, shunting and rule_set.shunt),
+    ):
+        if wanted and key in overridden:
+            draft.notices.append(f"--rule '{key}' takes the place of the lengths in rule set {rule_set.name}")
+        elif wanted:
+            _apply(rule_set, draft, shunt, rules.overlap_shunt if shunt else rules.overlap)
 
 
-def _apply(rule_set: RuleSet, draft: Draft, shunt: bool) -> None:
+def _apply(rule_set: RuleSet, draft: Draft, shunt: bool, general: Number) -> None:
     what = "shunting" if shunt else "train"
+    ends = {route.end for route in draft.routes if not route.shunt}
+    shortened: list[str] = []
     assumed: dict[Number, list[str]] = {}
     for index, signal in enumerate(draft.signals):
-        if signal.kind == "shunt" and not shunt:
+        if signal.kind == "shunt" and not shunt and signal.name not in ends:
             continue
         length, certain = _length(rule_set.shunt if shunt else rule_set.train, signal, shunt)
         own = signal.shunt_overlap if shunt else signal.overlap
         if own is None:
             draft.signals[index] = replace(signal, shunt_overlap=length) if shunt else replace(signal, overlap=length)
+            if length < general:
+                shortened.append(signal.name)
             if not certain:
                 assumed.setdefault(length, []).append(signal.name)
         elif own < length:
@@ -112,6 +129,9 @@ def _apply(rule_set: RuleSet, draft: Draft, shunt: bool) -> None:
                 f"signal {signal.name} keeps its own {what} overlap of {show_number(own)} m, though rule set "
                 f"{rule_set.name} {'asks' if certain else 'may ask'} for {show_number(length)} m"
             )
+    if shortened:
+        less = f"less than the station's {what} overlap of {show_number(general)} m"
+        draft.notices.append(f"rule set {rule_set.name} asks for {less} at {listing(shortened)}")
     for length, names in assumed.items():
         draft.assume(
             Source(rule_set.name),

@@ -15,7 +15,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _HUNGARIAN_ONLY = "őűŐŰ"
-_LINE_ENDS = ("\r\n", "\r", "\x85", "\u2028", "\u2029")
+_LINE_ENDS = ("\r\n", "\r", "\f", "\v", "\x85", "\u2028", "\u2029")
 """All that an editor may show as the end of a line. A comment must not swallow what is shown on the next."""
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 _WORD_BEYOND_ASCII = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}")

@@ -42,7 +42,7 @@ def _proved(survey: Survey, findings: Sequence[Finding]) -> Iterator[str]:
     if not found & {"flank-open", "unsettable-route"} and all(rules.flank_level(shunt) != "off" for shunt in kinds):
         yield "every flank is protected" + " where the layout allows it" * ("flank-exposed" in found)
     if "missing-conflict" not in found and rules.conflicts == "complete":
-        yield "routes that share track or need a point both ways refuse each other"
+        yield "routes whose paths share track, or whose own rows need a point both ways, refuse each other"
 
 
 def _rules(station: Station) -> Iterator[str]:
@@ -82,6 +82,8 @@ def _absent(survey: Survey) -> Iterator[str]:
         for route in survey.routes:
             used.update([row.name for row in survey.rows(route, mode)])
             entered.update(survey.overrun(route, mode).elements)
+    if entered and station.rules.conflicts == "complete":
+        yield "that the conflict lists alone keep overruns apart: the proof also relies on claims, locks and stops"
     if idle := [row.name for row in station.overlaps if row.name not in used]:
         yield f"{count(len(idle), 'overlap row')} that no route is set with: {listing(idle, most=8)}"
     starts = {route.start for route in station.routes}

@@ -45,12 +45,17 @@ def side_ports(network: Network, path: Path) -> Iterator[Port]:
 
 
 def search_flanks(network: Network, path: Path, lies: Collection[Lie], stops: Collection[str]) -> Flanks:
-    """What protects the path while its row holds `lies` and `stops`, and what is left unprotected."""
-    search = _Search(network, path, lies, stops)
-    found = search.run(lies)
-    if search.excused - found.lies:  # a point was passed for an entry of the row that turns out to protect nothing
-        return search.run(found.lies)
-    return found
+    """What protects the path while its row holds `lies` and `stops`, and what is left unprotected.
+
+    A point is excused only once its other position is seen to protect. So it cannot excuse itself by a branch that lies
+    beyond it.
+    """
+    search, protecting = _Search(network, path, lies, stops), set[Lie]()
+    while True:
+        found = search.run(protecting)
+        if (search.excuses & found.lies) <= protecting:
+            return found
+        protecting |= found.lies
 
 
 class _Search:
@@ -59,7 +64,8 @@ class _Search:
         self.own = set(path.elements)
         self.needed = {step.lie for step in path.steps}
         self.origins = list(side_ports(network, path))
-        self.excused: set[Lie] = set()
+        self.excuses: set[Lie] = set()
+        """For each point that could have been used, the lie that would excuse it by protecting another branch."""
 
     def run(self, protecting: Collection[Lie]) -> Flanks:
         """A branch is left at the first thing that the row could have used, so the search stays near the route."""
@@ -91,11 +97,9 @@ class _Search:
         if not guard:
             return None
         other = -self.network.station.lie[guard]
-        if other in self.needed:
+        if other in self.needed or other in protecting:
             return None
-        if other in protecting:
-            self.excused.add(other)
-            return None
+        self.excuses.add(other)
         return guard
 
     @cached_property
