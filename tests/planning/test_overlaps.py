@@ -2,6 +2,7 @@
 
 import json
 import re
+import threading
 from dataclasses import astuple, replace
 
 import pytest
@@ -251,6 +252,24 @@ def test_a_solver_that_gives_up_is_not_believed(monkeypatch):
         optimise_overlaps(case("overlap-flank"))
     design = optimise_overlaps(replace(case("overlap-flank"), overlaps=()), time_limit=60)
     assert design.report.verdict == "safe" and not design.optimal
+
+
+def test_a_solver_that_ignores_interrupts_is_interrupted_again_and_not_believed(monkeypatch):
+    interrupts, solve = threading.Semaphore(0), z3.Optimize.check
+
+    def deaf(optimiser):
+        answer = solve(optimiser)
+        assert all(interrupts.acquire(timeout=20) for _ in range(3))
+        return answer
+
+    monkeypatch.setattr(z3.Optimize, "check", deaf)
+    monkeypatch.setattr(z3.Context, "interrupt", lambda self: interrupts.release())
+    design = optimise_overlaps(case("overlap-flank"), time_limit=0.5)
+    assert design.report.verdict == "safe" and not design.optimal
+
+
+def test_a_time_limit_that_is_not_reached_changes_nothing():
+    assert optimum(crossover(), time_limit=1e12).station == optimum(crossover()).station
 
 
 # The command

@@ -1,5 +1,6 @@
 """Programs of 0/1 variables with objectives in strict order, for Z3 ``Optimize``, each independent group apart."""
 
+import threading
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
@@ -130,10 +131,10 @@ def _solve(group: _Group, watch: Watch, fallbacks: Iterable[Solution]) -> Soluti
         return best._replace(bound=_costs(group, best)[0])
     candidates, bound = list(fallbacks), 0
     if watch.remaining != 0:
-        optimiser = z3.Optimize()
-        optimiser.set(priority="lex", timeout=watch.milliseconds)
+        optimiser = z3.Optimize(ctx=None if watch.remaining is None else z3.Context())
+        optimiser.set(priority="lex")
         optimiser.from_string(_smtlib(group))
-        answer = optimiser.check()
+        answer = _check(optimiser, watch)
         if answer == z3.unsat:
             return None
         if answer == z3.unknown and watch.remaining is None:
@@ -149,6 +150,36 @@ def _solve(group: _Group, watch: Watch, fallbacks: Iterable[Solution]) -> Soluti
         raise UndecidedError("the time limit was reached before any solution was found")
     best = min(candidates, key=lambda solution: _costs(group, solution))
     return Solution(best.true.intersection(group.variables), False, min(bound, _costs(group, best)[0]))
+
+
+def _check(optimiser: z3.Optimize, watch: Watch) -> z3.CheckSatResult:
+    """Unknown if the time runs out. The optimiser must then have a context of its own, which is interrupted.
+
+    Z3 can swallow its own timeout, or a single interrupt, and search on to the end. So it is interrupted again and
+    again, and whatever it answers after the first time is taken for no proof.
+    """
+    if watch.remaining is None:
+        return optimiser.check()
+    finished, interrupted = threading.Event(), threading.Event()
+
+    def interrupt() -> None:
+        while not finished.wait(0.02):
+            if watch.remaining == 0:
+                interrupted.set()
+                optimiser.ctx.interrupt()
+
+    timer = threading.Thread(target=interrupt)
+    timer.start()
+    try:
+        answer = optimiser.check()
+    except z3.Z3Exception:
+        if not interrupted.is_set():
+            raise
+        answer = z3.unknown
+    finally:
+        finished.set()
+        timer.join()
+    return z3.unknown if interrupted.is_set() else answer
 
 
 def _smtlib(group: _Group) -> str:
@@ -167,9 +198,9 @@ def _smtlib(group: _Group) -> str:
 def _true_in(optimiser: z3.Optimize) -> set[int]:
     try:
         model = optimiser.model()
+        names = [(declared.name(), model[declared]) for declared in model.decls()]
     except z3.Z3Exception:
         return set()
-    names = [(declared.name(), model[declared]) for declared in model.decls()]
     return {int(name[1:]) for name, value in names if name[0] == "v" and name[1:].isdigit() and z3.is_true(value)}
 
 
