@@ -46,7 +46,9 @@ def runnable(page):
     return any(language in ("console", "python") for language, _, _ in blocks(page))
 
 
-@pytest.mark.parametrize("page", filter(runnable, PAGES), ids=lambda page: f"{page.parent.name}/{page.name}")
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if runnable(page)], ids=lambda page: f"{page.parent.name}/{page.name}"
+)
 def test_examples(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "cases", tmp_path / "cases")
     monkeypatch.chdir(tmp_path)

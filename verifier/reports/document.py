@@ -36,7 +36,7 @@ class Table:
 Line = str | list[Span]
 Block = Line | Table
 
-_WIDEST_PADDED = 40
+_WIDEST_PADDED = 100
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>|~&$#!@]|:(?! |$)")
 _ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;", "@": "@&#8203;"}
 
