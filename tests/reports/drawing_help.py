@@ -14,6 +14,7 @@ from verifier.reports.schematic.symbols import signal_box
 
 ROOT = Path(__file__).resolve().parents[2]
 CASES = sorted((ROOT / "cases").rglob("*.ixl"))
+TABLES = [file for file in CASES if file.parent.name in ("safe", "unsafe", "overlaps")]
 LOOP = ROOT / "cases/safe/loop.ixl"
 LOOP_UNSAFE = ROOT / "cases/unsafe/loop-unsafe.ixl"
 

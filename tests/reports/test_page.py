@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from lxml import html
 
-from tests.reports.drawing_help import CASES, LOOP, LOOP_UNSAFE, station_of
+from tests.reports.drawing_help import LOOP, LOOP_UNSAFE, TABLES, station_of
 from verifier.cli.main import main
 from verifier.formats.files import load
 from verifier.proof.check import check
@@ -22,7 +22,7 @@ def words(page, name):
     return page.get_element_by_id(name).text_content()
 
 
-@pytest.mark.parametrize("file", [file for file in CASES if file.parent.name != "layouts"], ids=lambda file: file.stem)
+@pytest.mark.parametrize("file", TABLES, ids=lambda file: file.stem)
 def test_the_page_says_all_that_the_report_does(file):
     station = load(file)
     report = check(station)

@@ -5,7 +5,7 @@ import math
 import pytest
 from lxml import etree
 
-from tests.reports.drawing_help import CASES, HOSTILE, LOOP, LOOP_UNSAFE, ROOT, hostile_station, station_of
+from tests.reports.drawing_help import CASES, HOSTILE, LOOP, LOOP_UNSAFE, ROOT, TABLES, hostile_station, station_of
 from verifier.cli.main import main
 from verifier.formats.files import load
 from verifier.model.layout import POSITIONS, Port
@@ -50,7 +50,7 @@ def test_a_collision_shows_both_movements_the_points_the_flanks_and_the_place():
     assert math.dist(middle, Sheet(station).centre("P2")) < 1
 
 
-@pytest.mark.parametrize("file", [file for file in CASES if file.parent.name != "layouts"], ids=lambda file: file.stem)
+@pytest.mark.parametrize("file", TABLES, ids=lambda file: file.stem)
 def test_drawings_agree_with_the_proof(file):
     station = load(file)
     easel = Easel(Sheet(station))
