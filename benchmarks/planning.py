@@ -2,30 +2,35 @@
 
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from benchmarks.measure import corpus_file, heading, row, run
 
 
+def outcome(command: str, result: dict[str, Any]) -> str:
+    if command == "derive":
+        return f"{len(result['added']['routes'])} routes, {len(result['added']['overlaps'])} overlap rows, {result['verdict']}"
+    if command == "routes":
+        return f"{len(result['routes'])} variants"
+    proved = "optimal" if result["optimal"] else "not proved optimal"
+    if command == "buttons":
+        return f"{len(result['buttons'])} buttons, {proved}; greedy {result['greedy']}"
+    designs = {proved: result["cost"]} | {name: result["designs"][name] for name in ("zone", "directional")}
+    return "; ".join(f"{name} {c['needless']:,}/{c['directional']}/{c['flank']}" for name, c in designs.items())
+
+
 def main() -> None:
     layout = corpus_file("ts2/liverpool-street.ixl")
+    commands = [("derive", f"--overlaps={design}") for design in ("zone", "directional")]
+    commands += [(name, f"--method={method}") for method in ("stepwise", "global") for name in ("routes", "buttons")]
+    commands += [("overlaps", f"--rule=overlap {metres}") for metres in (50, 300)]
+    heading("Command", "Time", "Memory", "Result")
     with tempfile.TemporaryDirectory() as folder:
-        out = Path(folder, "out.ixl")
-        heading("Command", "Time", "Memory", "Result")
-
-        def measure(arguments: list[object], shown: str, repeat: int = 3) -> None:
-            took = run(arguments[0], layout, *arguments[1:], repeat=repeat)
-            words = " ".join(str(word) for word in arguments if word not in ("-o", out))
-            sizes = {f"n_{key}": len(value) for key, value in took.result.items() if isinstance(value, list)}
-            result = shown.format(**took.result, **sizes)
-            row([f"`{words}`", f"{took.seconds:.1f} s", f"{took.megabytes:.0f} MB", result])
-
-        for design in ("zone", "directional"):
-            measure(["derive", "-o", out, "--overlaps", design], "{verdict}")
-        for method in ("stepwise", "global"):
-            measure(["routes", "--method", method], "{n_routes} variants")
-            measure(["buttons", "--method", method], "{n_buttons} buttons, optimal: {optimal}, greedy: {greedy}")
-        for metres in (50, 300):
-            measure(["overlaps", "-o", out, f"--rule=overlap {metres}"], "{cost}, optimal: {optimal}; {others}", 1)
+        for command, option in commands:
+            output = ["-o", Path(folder, "out.ixl")] if command in ("derive", "overlaps") else []
+            took = run(command, layout, option, *output, repeat=3)
+            figures = f"{took.seconds:.1f} s", f"{took.megabytes:.0f} MB"
+            row([f"`{command} {option}`", *figures, outcome(command, took.result)])
 
 
 if __name__ == "__main__":

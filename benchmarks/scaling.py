@@ -1,5 +1,6 @@
 """`check` on growing stations, beside the obvious method: ``python -m benchmarks.scaling [ROUTES...]``."""
 
+import math
 import random
 import sys
 import tempfile
@@ -51,7 +52,7 @@ def main(sizes: list[int]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "corridor.ixl")
         for size in sizes:
-            file.write_text(corridor.layout(round(size / corridor.ROUTES_IN_A_THROAT)))
+            file.write_text(corridor.layout(math.ceil(size / corridor.ROUTES_IN_A_THROAT)))
             safe = verifier.derive(verifier.load(file)).station
             for name, station, status in (("safe", safe, 0), ("damaged", corridor.damaged(safe), 1)):
                 verifier.save(station, file)

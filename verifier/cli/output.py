@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from verifier.reports.document import Block, Span, Table, csv_tables, markdown, plain
-from verifier.reports.json_report import Json, dumps
+from verifier.reports.json_report import Json, json_pieces
 from verifier.support.errors import printable
 from verifier.support.watch import Progress
 
@@ -34,7 +34,8 @@ def log(text: str) -> None:
 def publish(format_: str, blocks: Iterable[Block], as_json: Callable[[], Json]) -> None:
     """A result in the format that was asked for. CSV has room only for tables, so the rest is logged."""
     if format_ == "json":
-        write(dumps(as_json()))
+        for piece in json_pieces(as_json()):
+            write(piece)
     elif format_ == "markdown":
         write(markdown(blocks))
     elif format_ == "csv":

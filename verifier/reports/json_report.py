@@ -1,6 +1,8 @@
 """A report as JSON. specs/report.schema.json describes it."""
 
 import json
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from verifier.model.findings import Counterexample, Detail, Finding, Report
@@ -13,7 +15,15 @@ Json = dict[str, Any]
 
 
 def dumps(data: Json) -> str:
-    return json.dumps(data, indent=2) + "\n"
+    return "".join(json_pieces(data))
+
+
+def json_pieces(data: Json) -> Iterator[str]:
+    """The text bit by bit: made at once, that of a large report takes more memory than its proof."""
+    tokens = json.JSONEncoder(indent=2).iterencode(data)
+    while piece := "".join(islice(tokens, 10_000)):
+        yield piece
+    yield "\n"
 
 
 def number_json(value: Number | None) -> int | float | None:
