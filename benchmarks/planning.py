@@ -9,7 +9,8 @@ from benchmarks.measure import corpus_file, heading, row, run
 
 def outcome(command: str, result: dict[str, Any]) -> str:
     if command == "derive":
-        return f"{len(result['added']['routes'])} routes, {len(result['added']['overlaps'])} overlap rows, {result['verdict']}"
+        added = result["added"]
+        return f"{len(added['routes'])} routes, {len(added['overlaps'])} overlap rows, {result['verdict']}"
     if command == "routes":
         return f"{len(result['routes'])} variants"
     proved = "optimal" if result["optimal"] else "not proved optimal"
