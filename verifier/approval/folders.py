@@ -4,6 +4,7 @@ import os
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 from verifier.formats.files import FORMATS
@@ -28,7 +29,7 @@ def find_stations(paths: Iterable[str]) -> Found:
 
     Files of one folder are one station if their names differ only in the ending and in ``.layout`` or ``.table``.
     """
-    found = Found()
+    found, beside = Found(), cache(_stations_beside)
     for path in paths:
         if os.path.isdir(path):
             before = len(found.stations)
@@ -37,11 +38,15 @@ def find_stations(paths: Iterable[str]) -> Found:
                 found.faults.append(Fault(Source(path), "there is no station in this folder"))
         else:
             folder, name = os.path.split(path)
-            names = os.listdir(folder or ".") if os.access(folder or ".", os.R_OK) and os.path.isfile(path) else []
-            groups = _stations_in(folder, sorted(names), Found())
+            groups = beside(folder) if os.path.isfile(path) else []
             found.stations.append(next((files for files in groups if os.path.join(folder, name) in files), (path,)))
     found.stations = list(dict.fromkeys(found.stations))
     return found
+
+
+def _stations_beside(folder: str) -> list[tuple[str, ...]]:
+    names = os.listdir(folder or ".") if os.access(folder or ".", os.R_OK) else []
+    return _stations_in(folder, sorted(names), Found())
 
 
 def _walk(top: str, found: Found) -> None:

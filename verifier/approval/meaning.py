@@ -4,8 +4,9 @@ from collections import defaultdict
 
 from verifier.formats.ixl.writer import element_statement, signal_statement
 from verifier.model.findings import Finding
+from verifier.model.layout import Setting
 from verifier.model.names import quote, quote_names, quote_port, quote_settings
-from verifier.model.station import Station
+from verifier.model.station import Lie, Station
 from verifier.model.table import NAME_CLAUSES, SETTING_CLAUSES, Entries, Overlap, Route
 
 Facts = dict[tuple[str, str], frozenset[str]]
@@ -63,9 +64,15 @@ def station_facts(station: Station) -> Facts:
     return facts | dict.fromkeys([*bare, *[("couple", machine) for machine in _machines(station)]], frozenset())
 
 
-def _machines(station: Station) -> list[str]:
-    """Each machine that moves several points, by the positions that go together."""
+def coupled_settings(station: Station) -> dict[Lie, list[Setting]]:
+    """For each lie of a machine that moves several points, the positions that go together."""
     together = defaultdict(list)
     for setting, lie in sorted(station.lie.items()):
         together[lie].append(setting)
-    return [quote_settings(own) for lie, own in together.items() if len(own) > 1 and own < together[-lie]]
+    return {lie: settings for lie, settings in together.items() if len(settings) > 1}
+
+
+def _machines(station: Station) -> list[str]:
+    """Each such machine, by one of its two lies."""
+    together = coupled_settings(station)
+    return [quote_settings(own) for lie, own in together.items() if own < together[-lie]]

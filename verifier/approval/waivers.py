@@ -1,11 +1,11 @@
 """Waives findings, and tells which waivers no longer hold."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
 from verifier.approval.manifest import digest
-from verifier.approval.meaning import identity, identity_of, row_facts
+from verifier.approval.meaning import coupled_settings, identity, identity_of, row_facts
 from verifier.approval.waiver_file import Waiver
 from verifier.formats.ixl.writer import signal_statement
 from verifier.model.findings import Finding, Report, verdict_of
@@ -73,35 +73,35 @@ def _digest(survey: Survey, finding: Finding) -> str:
 
 def _facts(survey: Survey, finding: Finding) -> Iterator[str]:
     station = survey.station
+    named: list[Setting] = []
+    overruns: list[tuple[str, Overrun]] = []
     if finding.rule != "collision":  # where a collision is shown depends on the engine
         yield from (f"at {element}" for element in set(finding.elements))
     if signal := station.signal.get(finding.subject):
         length = station.rules.overlap_at(signal, False, station.rules.modes[-1])
         yield signal_statement(signal)
-        yield from _stretches(station, signal.name, survey.overrun_past(signal, length))
+        overruns.append((signal.name, survey.overrun_past(signal, length)))
     for name in finding.routes:
         route = station.route[name]
         yield from (f"route {name}: {fact}" for fact in row_facts(route))
         yield f"path {name}: {' '.join(survey.traces[name].path.elements)}"
         for mode in station.rules.modes if name in survey.paths else ():
             yield from (f"{mode} {name}: {'; '.join(sorted(row_facts(row)))}" for row in survey.rows(route, mode))
-            yield from _stretches(station, f"{mode} {name}", survey.overrun(route, mode))
+            overruns.append((f"{mode} {name}", survey.overrun(route, mode)))
             yield from (f"section of {e}: {station.section_of[e]}" for e in survey.footprint(route, mode))
             for entries in (route.entries, *(row.entries for row in survey.rows(route, mode))):
-                yield from _couplings(station, entries.named())
+                named += entries.named()
+    for owner, overrun in overruns:
+        yield from _stretches(owner, overrun)
+        named += [setting for reach in overrun.reaches for setting in reach.settings]
+    coupled = coupled_settings(station) if station.couplings else {}
+    for lie in coupled.keys() & {station.lie[setting] for setting in named}:
+        yield f"coupled: {', '.join(sorted(map(str, coupled[lie])))}"
 
 
-def _stretches(station: Station, owner: str, overrun: Overrun) -> Iterator[str]:
+def _stretches(owner: str, overrun: Overrun) -> Iterator[str]:
     for reach in overrun.reaches:
-        yield from _couplings(station, reach.settings)
         way = ", ".join(sorted(map(str, reach.settings)))
         for cover in reach.covers:
             stretch = f"{cover.element}.{cover.piece} {show_number(cover.low)} {show_number(cover.high)}"
             yield f"overrun {owner}: {stretch} by {way}"
-
-
-def _couplings(station: Station, settings: Iterable[Setting]) -> Iterator[str]:
-    lies = {station.lie[setting] for setting in settings} if station.couplings else set()
-    for lie in lies:
-        if len(together := sorted(str(setting) for setting, its in station.lie.items() if its == lie)) > 1:
-            yield f"coupled: {', '.join(together)}"

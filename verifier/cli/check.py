@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
+from itertools import chain
 
 from verifier.approval.gate import Outcome, Summary, check_all, strays
 from verifier.approval.waiver_file import Waiver, load_waivers
@@ -107,7 +108,7 @@ def _publish(args: Namespace, summary: Summary, many: bool) -> None:
         render = getattr(import_module(f"verifier.reports.ci.{args.format}"), _CI_FORMATS[args.format])
         write(render(summary, args.strict))
     elif many:
-        blocks = [block for outcome in summary.outcomes for block in outcome_blocks(outcome, args.all)]
-        publish(args.format, [*blocks, *summary_blocks(summary, args.strict)], lambda: summary_json(summary))
+        blocks = (block for outcome in summary.outcomes for block in outcome_blocks(outcome, args.all))
+        publish(args.format, chain(blocks, summary_blocks(summary, args.strict)), lambda: summary_json(summary))
     elif report := summary.outcomes[0].report:
         publish(args.format, report_lines(report, args.all), lambda: report_json(report))

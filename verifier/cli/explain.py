@@ -4,10 +4,10 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 
 from verifier.cli import options
-from verifier.cli.output import show, write
+from verifier.cli.output import publish
 from verifier.proof.explain import Explanation, explain
 from verifier.reports.document import Line, Span
-from verifier.reports.json_report import Json, detail_json, dumps, finding_json
+from verifier.reports.json_report import Json, detail_json, finding_json
 from verifier.reports.text import detail_lines, finding_lines
 
 
@@ -21,11 +21,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     station = options.station_from(args)
     explanations = explain(station, args.one, args.other)
-    if args.format == "json":
-        modes = [_json(explanation) for explanation in explanations]
-        write(dumps({"routes": [args.one, args.other], "modes": modes, "notices": station.notices}))
-    else:
-        show([*(line for e in explanations for line in _lines(e, len(explanations) > 1)), *station.notices])
+    publish(
+        args.format,
+        [*(line for e in explanations for line in _lines(e, len(explanations) > 1)), *station.notices],
+        lambda: {"routes": [args.one, args.other], "modes": [*map(_json, explanations)], "notices": station.notices},
+    )
     return options.FAILED if any(explanation.finding for explanation in explanations) else options.DONE
 
 

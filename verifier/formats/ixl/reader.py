@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
-from typing import Any, cast
+from typing import Any, cast, get_args
 
 from lark import Lark, Token, Transformer, UnexpectedInput
 
@@ -13,7 +13,7 @@ from verifier.formats.draft import Draft
 from verifier.formats.ixl.comments import find_comments
 from verifier.formats.parsing import make_parser, syntax_fault
 from verifier.formats.text import decode
-from verifier.model.layout import Coupling, Element, Kind, Link, Section, Signal
+from verifier.model.layout import Coupling, Element, Kind, Link, Position, Section, Signal
 from verifier.model.names import split_names, split_port, split_settings, unquote
 from verifier.model.rules import parse_rule
 from verifier.model.table import (
@@ -56,11 +56,11 @@ def read_ixl(data: bytes, file: str, draft: Draft) -> None:
     draft.comments.extend(find_comments(text, statements))
 
 
-def _with_position_hint(fault: Fault, text: str) -> Fault:
+def _with_position_hint(fault: Fault, lines: list[str]) -> Fault:
     """A point and its position are one token, so the parser stops at the point when the position is misspelt."""
-    rest = text.split("\n")[fault.source.line - 1][fault.source.column - 1 :]
+    rest = lines[fault.source.line - 1][fault.source.column - 1 :]
     if _WORDING["SETTINGS"] in fault.message and (position := re.match(r"\S+\s+(\w+)", rest)):
-        return fault._replace(message=fault.message + did_you_mean(position[1], ("normal", "reverse", "on", "off")))
+        return fault._replace(message=fault.message + did_you_mean(position[1], get_args(Position)))
     return fault
 
 
@@ -72,8 +72,9 @@ def _parse(text: str, file: str, draft: Draft) -> list[tuple[Source, int]]:
         try:
             parser.parse(text + "\n")
         except UnexpectedInput as error:
-            faults.append(_with_position_hint(syntax_fault(parser, error, text + "\n", file, _WORDING), text))
-            lines, index = text.split("\n"), faults[-1].source.line - 1
+            lines = text.split("\n")
+            faults.append(_with_position_hint(syntax_fault(parser, error, text + "\n", file, _WORDING), lines))
+            index = faults[-1].source.line - 1
             if (
                 not lines[index].strip()
                 or not _ONE_LINE_BLOCK.fullmatch(lines[index])

@@ -1,7 +1,7 @@
 """Workflow commands, which GitHub shows as annotations on the lines of a pull request."""
 
 from verifier.approval.gate import Summary
-from verifier.reports.ci.items import items_of, scope_lines, verdict_line
+from verifier.reports.ci.items import items_of, notice_lines, scope_lines, verdict_line
 from verifier.support.errors import Source, printable
 
 
@@ -14,8 +14,8 @@ def github(summary: Summary, strict: bool) -> str:
             lines.append(_command(level, "waived " * (item.waiver is not None) + item.rule, item.lines, item.source))
         text = (verdict_line(outcome), *scope_lines(outcome))
         lines.append(_command("notice", outcome.verdict, text, Source(outcome.files[0])))
-    if others := (*summary.notices, *(f"not a station: {file}" for file in summary.skipped)):
-        lines.append(_command("notice", "notices", tuple(map(printable, others)), Source()))
+    if others := notice_lines(summary):
+        lines.append(_command("notice", "notices", others, Source()))
     return "".join(lines)
 
 

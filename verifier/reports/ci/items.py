@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from verifier.approval.gate import Outcome
+from verifier.approval.gate import Outcome, Summary
 from verifier.model.findings import RULES, Finding, Severity
 from verifier.reports.text import headline, scope_sections
 from verifier.support.errors import Source, printable
@@ -46,6 +46,11 @@ def items_of(outcome: Outcome) -> Iterator[Item]:
 
 def verdict_line(outcome: Outcome) -> str:
     return printable(f"{outcome.verdict}: {headline(outcome.report) if outcome.report else ', '.join(outcome.files)}")
+
+
+def notice_lines(summary: Summary) -> tuple[str, ...]:
+    """What is about no one station."""
+    return tuple(map(printable, (*summary.notices, *(f"not a station: {file}" for file in summary.skipped))))
 
 
 def scope_lines(outcome: Outcome) -> list[str]:

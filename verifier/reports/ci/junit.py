@@ -3,7 +3,7 @@
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from verifier.approval.gate import Outcome, Summary
-from verifier.reports.ci.items import Item, items_of, scope_lines, verdict_line
+from verifier.reports.ci.items import Item, items_of, notice_lines, scope_lines, verdict_line
 from verifier.support.errors import printable
 
 _COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
@@ -12,8 +12,8 @@ _COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skip
 def junit(summary: Summary, strict: bool) -> str:
     root = Element("testsuites", name="interlocking-verifier")
     root.extend(_suite(outcome, strict) for outcome in summary.outcomes)
-    if others := [*summary.notices, *(f"not a station: {file}" for file in summary.skipped)]:
-        SubElement(SubElement(root, "testsuite", name="notices"), "system-out").text = "\n".join(map(printable, others))
+    if others := notice_lines(summary):
+        SubElement(SubElement(root, "testsuite", name="notices"), "system-out").text = "\n".join(others)
     for parent in (root, *root):
         parent.attrib |= {key: str(len(parent.findall(f".//{tag}"))) for key, tag in _COUNTED.items()}
     indent(root)
