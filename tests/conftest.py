@@ -7,9 +7,8 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.stations import ROOT
 from verifier.cli.main import main
-
-ROOT = Path(__file__).resolve().parent.parent
 
 _quiet = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", derandomize=True, max_examples=100, **_quiet)

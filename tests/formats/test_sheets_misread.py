@@ -5,21 +5,11 @@ from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Border, Font, PatternFill, Side
 
-from tests.formats.sheets import LOOP, MATRIX, ROUTES, SHEET, TABLE, edited, layout_of, refusal, said, workbook, written
+from tests.formats.sheets import MATRIX, ROUTES, SHEET, TABLE, edited, refusal, said, written
 from verifier.formats.files import load
 
 CSV = TABLE.replace("|", ",")
 OVERLAPS = "\nOverlap|At|For|Claim\nO|N1|A-N1|P2 TE"
-
-
-@pytest.fixture
-def layout(tmp_path):
-    return layout_of(LOOP, tmp_path)
-
-
-@pytest.fixture
-def book(tmp_path):
-    return lambda rows=TABLE, change=None: workbook(tmp_path / "t.xlsx", rows, change)
 
 
 def styled(cell, **styles):

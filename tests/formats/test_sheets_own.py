@@ -13,7 +13,6 @@ from openpyxl.styles import Font
 from tests.conftest import ROOT
 from tests.formats.sheets import (
     EVERYTHING,
-    LOOP,
     MATRIX,
     ROUTES,
     SHEET,
@@ -22,7 +21,6 @@ from tests.formats.sheets import (
     layout_of,
     refusal,
     said,
-    workbook,
     written,
 )
 from verifier.formats.files import load, save
@@ -33,18 +31,8 @@ MANUAL = (ROOT / "docs/spreadsheets.md").read_text("utf-8")
 
 
 @pytest.fixture
-def layout(tmp_path):
-    return layout_of(LOOP, tmp_path)
-
-
-@pytest.fixture
 def odd_layout(tmp_path):
     return layout_of(EVERYTHING, tmp_path)
-
-
-@pytest.fixture
-def book(tmp_path):
-    return lambda rows=TABLE, change=None: workbook(tmp_path / "t.xlsx", rows, change)
 
 
 @pytest.fixture(params=["xlsx", "csv"])

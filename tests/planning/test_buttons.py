@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.planning.test_ranking import EXPECTED, METHODS, ROUTES, layouts, order_of, run, station_of
+from tests.planning.test_ranking import EXPECTED, METHODS, ROUTES, layouts, order_of, station_of
 from tests.stations import CASES, case_text, chain, parse
 from verifier import InputError, load, place_buttons, rank_routes
 
@@ -182,73 +182,73 @@ def test_only_the_limits_that_clash_are_named():
 # The command
 
 
-def report(capsys, *arguments):
-    status, out, _ = run(capsys, "buttons", *arguments, "--format", "json")
+def report(cli, *arguments):
+    status, out, _ = cli("buttons", *arguments, "--format", "json")
     return status, json.loads(out)
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_json_has_the_keys_of_the_interface(capsys, method):
-    status, found = report(capsys, TWO, "--method", method)
+def test_json_has_the_keys_of_the_interface(cli, method):
+    status, found = report(cli, TWO, "--method", method)
     assert (status, found["optimal"], found["buttons"]) == (0, True, [MIDDLE])
     assert found["branches"] == [[FIRST, MIDDLE, SECOND]]
 
 
-def test_the_text_gives_the_greedy_count_beside_the_optimum(capsys):
-    status, out, _ = run(capsys, "buttons", ROUTES / "greedy.ixl")
+def test_the_text_gives_the_greedy_count_beside_the_optimum(cli):
+    status, out, _ = cli("buttons", ROUTES / "greedy.ixl")
     assert status == 0
     assert out.splitlines()[-1].startswith("optimal: 3 buttons")
     assert out.endswith("the greedy heuristic needs 4\n")
 
 
-def test_pin_and_forbid(capsys):
-    assert report(capsys, TWO, "--pin", "P2.reverse -- P1.reverse")[1]["buttons"] == [FIRST]
-    assert report(capsys, TWO, "--forbid", MIDDLE, "--forbid", FIRST)[1]["buttons"] == [SECOND]
-    _, found = report(capsys, TWO, "--pin", "P1.normal--P4.normal")
+def test_pin_and_forbid(cli):
+    assert report(cli, TWO, "--pin", "P2.reverse -- P1.reverse")[1]["buttons"] == [FIRST]
+    assert report(cli, TWO, "--forbid", MIDDLE, "--forbid", FIRST)[1]["buttons"] == [SECOND]
+    _, found = report(cli, TWO, "--pin", "P1.normal--P4.normal")
     assert (found["buttons"], found["spare"]) == (["P1.normal--P4.normal", MIDDLE], ["P1.normal--P4.normal"])
 
 
 @pytest.mark.parametrize("name", ["P--2", "P.2", "P 2", "2-"])
-def test_a_place_is_read_as_it_is_printed(capsys, tmp_path, name):
+def test_a_place_is_read_as_it_is_printed(cli, tmp_path, name):
     file = tmp_path / "quoted.ixl"
     file.write_text(case_text("two-crossovers").replace("P2", f'"{name}"'), encoding="utf-8")
-    (place,) = report(capsys, file)[1]["buttons"]
+    (place,) = report(cli, file)[1]["buttons"]
     for text in (place, f'"{name}".toe -- P3.toe'):
-        assert report(capsys, file, "--check", "--pin", text)[0] == 0
+        assert report(cli, file, "--check", "--pin", text)[0] == 0
 
 
 @pytest.mark.parametrize(
     ("pins", "status", "unselectable", "spare"),
     [([], 1, ["A1-E1/2"], []), ([FIRST], 0, [], []), ([FIRST, MIDDLE], 0, [], [FIRST])],
 )
-def test_check(capsys, pins, status, unselectable, spare):
-    got, found = report(capsys, TWO, "--check", *[f"--pin={place}" for place in pins])
+def test_check(cli, pins, status, unselectable, spare):
+    got, found = report(cli, TWO, "--check", *[f"--pin={place}" for place in pins])
     assert (got, found["buttons"], found["unselectable"], found["spare"]) == (status, pins, unselectable, spare)
     assert not found["optimal"]
 
 
-def test_a_time_limit_gives_the_best_found_a_bound_and_status_3(capsys):
-    status, found = report(capsys, ROUTES / "greedy.ixl", "--time-limit", "0")
+def test_a_time_limit_gives_the_best_found_a_bound_and_status_3(cli):
+    status, found = report(cli, ROUTES / "greedy.ixl", "--time-limit", "0")
     assert (status, found["optimal"], found["unselectable"]) == (3, False, [])
     assert (found["bound"], len(found["buttons"])) == (3, 4)
-    _, out, _ = run(capsys, "buttons", ROUTES / "greedy.ixl", "--time-limit", "0")
+    _, out, _ = cli("buttons", ROUTES / "greedy.ixl", "--time-limit", "0")
     assert "best found in time: 4 buttons (at least 3 are needed)" in out
     assert "optimal" not in out
 
 
 @pytest.mark.parametrize("ending", ["ixl", "xlsx", "csv"])
-def test_the_buttons_can_be_kept_in_a_file(capsys, tmp_path, ending):
+def test_the_buttons_can_be_kept_in_a_file(cli, tmp_path, ending):
     file, choices = tmp_path / f"kept.{ending}", ["--method", "global", "--forbid", "P0.normal--P1.toe"]
-    _, first = report(capsys, ROUTES / "scissors.ixl", *choices, "-o", file)
-    status, checked = report(capsys, file, "--check")
+    _, first = report(cli, ROUTES / "scissors.ixl", *choices, "-o", file)
+    status, checked = report(cli, file, "--check")
     assert (status, checked["method"], checked["spare"]) == (0, "global", [])
     assert checked["selections"] == first["selections"]
-    assert report(capsys, file)[1]["buttons"] == first["buttons"] == ["P0.reverse--P2.toe", "P1.reverse--Q2.reverse"]
+    assert report(cli, file)[1]["buttons"] == first["buttons"] == ["P0.reverse--P2.toe", "P1.reverse--Q2.reverse"]
     assert [button.forbidden for button in load(file).buttons] == [True, False, False]
 
 
-def test_a_place_that_is_given_twice_is_written_once(capsys, tmp_path):
-    report(capsys, TWO, "--pin", MIDDLE, "--pin", "P3.toe--P2.toe", "-o", tmp_path / "kept.ixl")
+def test_a_place_that_is_given_twice_is_written_once(cli, tmp_path):
+    report(cli, TWO, "--pin", MIDDLE, "--pin", "P3.toe--P2.toe", "-o", tmp_path / "kept.ixl")
     assert len(load(tmp_path / "kept.ixl").buttons) == 1
 
 
@@ -266,7 +266,7 @@ def test_a_place_that_is_given_twice_is_written_once(capsys, tmp_path):
         (["--time-limit", "soon"], "expected a number of seconds"),
     ],
 )
-def test_bad_input_gives_status_2(capsys, arguments, message):
-    status, out, err = run(capsys, "buttons", TWO, *arguments)
+def test_bad_input_gives_status_2(cli, arguments, message):
+    status, out, err = cli("buttons", TWO, *arguments)
     assert (status, out) == (2, "")
     assert message in err

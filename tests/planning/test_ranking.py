@@ -13,7 +13,6 @@ import pytest
 from tests.reference.panel import Reference, parts, settings
 from tests.stations import CASES, case_text, chain, edited, ladder, parse, tangle
 from verifier import InputError, load, place_buttons, rank_routes
-from verifier.cli.main import main
 
 METHODS = ("stepwise", "global")
 ROUTES = CASES / "routes"
@@ -67,11 +66,6 @@ def primaries(station, **options):
 def decided(station, **options):
     """Each route, with what put it behind the one before."""
     return [" ".join(filter(None, (r.name, r.criterion))) for r in rank_routes(station, **options).routes]
-
-
-def run(capsys, *arguments):
-    status = main([str(argument) for argument in arguments])
-    return status, *capsys.readouterr()
 
 
 # The cases
@@ -337,8 +331,8 @@ def test_a_ring_without_a_main_signal_is_cut_at_one_place_whatever_the_order_of_
 # The command
 
 
-def test_json_has_the_keys_of_the_interface(capsys):
-    status, out, _ = run(capsys, "routes", CASES / "layouts/two-crossovers.ixl", "--format", "json")
+def test_json_has_the_keys_of_the_interface(cli):
+    status, out, _ = cli("routes", CASES / "layouts/two-crossovers.ixl", "--format", "json")
     routes = [r for r in json.loads(out)["routes"] if (r["from"], r["to"]) == ("A1", "E1")]
     assert status == 0
     assert [(route["rank"], route["points"], route["buttons"]) for route in routes] == [
@@ -349,31 +343,31 @@ def test_json_has_the_keys_of_the_interface(capsys):
 
 
 @pytest.mark.parametrize("form", ["text", "csv", "markdown"])
-def test_the_report_names_the_criterion_that_decided_a_trough(capsys, form):
-    status, out, _ = run(capsys, "routes", ROUTES / "crossing-primaries.ixl", "--format", form)
+def test_the_report_names_the_criterion_that_decided_a_trough(cli, form):
+    status, out, _ = cli("routes", ROUTES / "crossing-primaries.ixl", "--format", form)
     assert status == 0
     assert out.count("P1 to P2: 1 lower speed") == 2
 
 
-def test_the_report_shows_where_the_methods_disagree(capsys):
-    _, out, _ = run(capsys, "routes", ROUTES / "crossing-primaries.ixl", "--method", "global")
+def test_the_report_shows_where_the_methods_disagree(cli):
+    _, out, _ = cli("routes", ROUTES / "crossing-primaries.ixl", "--method", "global")
     assert ["A-E2", "A-E2/2"] in [line.split() for line in out.splitlines()]
     assert out.endswith("by the global method; the two methods differ on 1 primary\n")
 
 
 @pytest.mark.parametrize("ending", ["ixl", "xlsx", "csv"])
-def test_the_choices_can_be_kept_in_a_file(capsys, tmp_path, ending):
+def test_the_choices_can_be_kept_in_a_file(cli, tmp_path, ending):
     file = tmp_path / f"kept.{ending}"
     choices = ["--method", "global", "--primary", "A-E-shunt/3", "--rule", "ranking tolerance 30"]
-    _, first, _ = run(capsys, "routes", ROUTES / "shunting.ixl", *choices, "-o", file, "--format", "json")
-    status, again, _ = run(capsys, "routes", file, "--format", "json")
+    _, first, _ = cli("routes", ROUTES / "shunting.ixl", *choices, "-o", file, "--format", "json")
+    status, again, _ = cli("routes", file, "--format", "json")
     assert (status, json.loads(again)["method"]) == (0, "global")
     assert json.loads(again)["routes"] == json.loads(first)["routes"]
     assert [route["name"] for route in json.loads(again)["routes"] if not route["rank"]] == ["A-E", "A-E-shunt/3"]
 
 
-def test_a_time_limit_gives_the_whole_ranking_and_status_3(capsys):
-    status, out, _ = run(capsys, "routes", ROUTES / "greedy.ixl", "--time-limit", "0", "--format", "json")
+def test_a_time_limit_gives_the_whole_ranking_and_status_3(cli):
+    status, out, _ = cli("routes", ROUTES / "greedy.ixl", "--time-limit", "0", "--format", "json")
     report = json.loads(out)
     assert (status, report["optimal"], len(report["routes"])) == (3, False, 7)
     assert all(route["selectable"] for route in report["routes"])
@@ -388,7 +382,7 @@ def test_a_time_limit_gives_the_whole_ranking_and_status_3(capsys):
         (["--method", "best"], "invalid choice"),
     ],
 )
-def test_bad_input_gives_status_2(capsys, arguments, message):
-    status, out, err = run(capsys, "routes", ROUTES / "by-speed.ixl", *arguments)
+def test_bad_input_gives_status_2(cli, arguments, message):
+    status, out, err = cli("routes", ROUTES / "by-speed.ixl", *arguments)
     assert (status, out) == (2, "")
     assert message in err

@@ -2,9 +2,9 @@
 
 import math
 from itertools import combinations, pairwise
-from pathlib import Path
 from random import Random
 
+from tests.stations import ROOT
 from verifier.formats.files import load
 from verifier.model.layout import WAYS, Element, Link, Port, Signal
 from verifier.model.names import quote
@@ -12,7 +12,6 @@ from verifier.model.station import Station
 from verifier.reports.schematic.geometry import Box, beads, cut, length
 from verifier.reports.schematic.symbols import signal_box
 
-ROOT = Path(__file__).resolve().parents[2]
 CASES = sorted((ROOT / "cases").rglob("*.ixl"))
 TABLES = [file for file in CASES if file.parent.name in ("safe", "unsafe", "overlaps")]
 LOOP = ROOT / "cases/safe/loop.ixl"
