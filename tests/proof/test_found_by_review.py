@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.proof.test_whole_claim import JUNCTION
 from tests.reference.findings import expected, summary
 from tests.stations import case_text, chain, edited, parse
 from verifier import InputError, check
@@ -188,25 +189,6 @@ def test_the_fix_for_an_early_release_works_where_the_last_section_is_entered_tw
     assert check(with_edits(Survey(station), finding.edits)).verdict == "safe"
 
 
-JUNCTION = f"""
-rules {{ overlap 0; flank off }}
-boundary W; boundary W2; buffer X
-track L length 500; track K length 100; track R length 500; point P length 30; track T length 300
-{chain("W", "L", "K", "P.normal>toe", "T", "X")}{chain("W2", "R", "P.reverse")}
-fouling P.reverse 12
-signal A at L.b; signal B at R.b setback 2
-route A-X from A to X {{ lock P normal; claim K P T; clear R }}
-"""
-
-
-def test_the_whole_claim_needs_an_entry_track_held_from_which_a_train_would_foul():
-    assert report_of(JUNCTION, ("clear R", "claim R")).scope.whole_claim
-    for entries in ("clear R", "claim R; release after K { claim R }"):
-        report = report_of(JUNCTION, ("clear R", entries))
-        assert (report.verdict, report.scope.whole_claim) == ("safe", False)
-    assert report_of(JUNCTION, ("clear R", "claim R; release after P { claim R }")).scope.whole_claim
-
-
 def test_what_the_theorem_takes_for_granted_is_said_without_the_whole_claim_too():
     unchecked = ("detection overlap required", "detection overlap off")
     clauses = ("claim Q U", "claim Q; when Q normal { claim U }; release in 90")
@@ -221,9 +203,7 @@ def test_what_the_theorem_takes_for_granted_is_said_without_the_whole_claim_too(
 def test_the_report_says_where_it_takes_trains_to_enter():
     assert says(report_of(TIMED).scope.assumptions, "stops at the first signal")
     assert says(report_of(STEERED).scope.assumptions, "no train enters from E")
-    assert says(
-        report_of(JUNCTION, ("clear R", "claim R"), ("setback 2", "shunt")).scope.assumptions, "shunting signal B"
-    )
+    assert says(report_of(JUNCTION, ("setback 10", "shunt setback 15")).scope.assumptions, "shunting signal B")
 
 
 def test_a_speed_is_not_proved_of_track_that_has_none():

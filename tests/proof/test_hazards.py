@@ -103,14 +103,6 @@ def test_shared_overlaps_name_the_routes_that_rely_on_them():
 LOOP = case_text("loop")
 
 
-def test_the_whole_claim_needs_each_entry_track_held_and_each_check_met():
-    assert report_of(LOOP).scope.whole_claim
-    for edit in (("normal;  claim P2 TE LE", "normal; claim P2 TE; clear LE"), ("N1 { claim P2", "N1 { reserve P2")):
-        report = report_of(LOOP, edit)
-        assert (report.verdict, report.scope.whole_claim) == ("safe", False)
-        assert any("no route left" in line for line in report.scope.not_checked)
-
-
 SIDING = case_text("siding", ("claim TW P1 T P2 TE", "claim TW P1 T P2 TE; flank D1 on, D2 on"))
 
 
@@ -188,19 +180,3 @@ def test_a_path_that_comes_round_into_another_stretch_is_fouled_from_its_own_leg
     """
     assert errors(text) == []
     assert errors(text, ("setback 20", "setback 19")) == ["undetected-fouling A-N"]
-
-
-def test_a_point_that_only_the_other_route_holds_protects_no_train_whose_route_has_ended():
-    text = f"""
-    rules {{ overlap 60; flank off; detection overlap required }}
-    boundary W; boundary V; buffer E; track L length 500; track K length 500; track T length 300; track F length 100
-    point P length 30; derailer D; signal A at L.b; signal N at T.b; signal B at K.b
-    {chain("W", "L", "T", "D", "P.normal>toe", "F", "E")}{chain("V", "K", "P.reverse")}
-    route A-N from A to N {{ claim T }}
-    route B-E from B to E {{ lock P reverse; claim P F; flank D on }}
-    overlap N at N {{ clear D P F }}
-    """
-    report = report_of(text)
-    assert (report.verdict, report.scope.whole_claim) == ("safe", False)
-    assert any("overrun of A-N can be turned" in line for line in report.scope.not_checked)
-    assert report_of(text, ("clear D", "claim D")).scope.whole_claim

@@ -1,7 +1,8 @@
-"""Tables that the hunt showed to be wrongly proved. Trains come to harm in each, so the whole claim must not hold."""
+"""Tables that once passed for wholly proved. Trains come to harm in each, so the whole claim must not hold."""
 
 import pytest
 
+from tests.proof import test_whole_claim as edges
 from tests.simulation.stations import is_proved
 from tests.stations import chain, edited, parse
 from verifier import simulate
@@ -45,11 +46,16 @@ FOUND = {
         signal A at S.b; signal M at T.a; level-crossing LC on T at 10
         route A-E from A to E {{ claim U }}
         route M-W from M to W {{ claim L }}""",
+    "a train enters foul of one whose route has ended": edges.JUNCTION,
+    "a derailer comes off once the route that held it has ended": edges.DERAILER,
+    "an overrun is turned into one that has come to rest": edges.OVERRUNNING,
+    "or into an onward train that has come round": edges.COMING_BACK,
+    "an overrun stops on a leg that is checked only when its point lies so": edges.ON_A_LEG,
 }
 
 
 @pytest.mark.parametrize("name", FOUND)
 def test_what_the_hunt_found(name):
     station = parse(FOUND[name])
-    assert simulate(station, runs=600).hazards
+    assert simulate(station, runs=2000).hazards
     assert not is_proved(station)

@@ -8,7 +8,7 @@ from verifier.checks.ways import finding
 from verifier.model.catalogue import severity_of
 from verifier.model.choices import choices
 from verifier.model.findings import Edit, Finding
-from verifier.model.layout import LevelCrossing, Port, Signal
+from verifier.model.layout import LevelCrossing
 from verifier.model.names import quote
 from verifier.model.table import Mode, Route
 from verifier.proof.plain import last_movements
@@ -16,6 +16,7 @@ from verifier.support.numbers import Number, show_metres
 from verifier.support.watch import Watch
 from verifier.track.crossings import Reversals, entry_tracks, routes_over, sides
 from verifier.track.overruns import Reach
+from verifier.track.paths import Path
 from verifier.track.survey import Survey
 
 
@@ -72,13 +73,12 @@ def _paths(reversals: Reversals, crossing: LevelCrossing) -> Iterator[tuple[str,
             yield route.name, _open(survey, crossing, route, f"{said} while it is open", way, [edit])
 
 
-def _entries(
-    survey: Survey, crossing: LevelCrossing, entries: list[tuple[str, list[Port], Signal]]
-) -> Iterator[Finding]:
+def _entries(survey: Survey, crossing: LevelCrossing, entries: list[tuple[str, Path]]) -> Iterator[Finding]:
     both_ways = list(sides(survey, crossing))
-    for boundary, ports, signal in entries:
+    for boundary, path in entries:
+        ports, setback = [step.exit for step in path.steps], path.end.setback if path.end else 0
         on = (side for side in both_ways if side.port in ports)
-        if side := next((side for side in on if side.port != signal.port or signal.setback < side.skip), None):
+        if side := next((side for side in on if side.port != ports[-1] or setback < side.skip), None):
             yield finding(
                 survey.station,
                 "open-crossing",

@@ -69,19 +69,8 @@ def _path(survey: Survey, route: Route) -> Iterator[Finding]:
         )
 
 
-def fouling_path(survey: Survey, route: Route, first: int = 0) -> list[tuple[str, Lie]]:
-    """Where a standing vehicle would foul the path from its step `first` on, outside the sections of that."""
-    if not survey.station.foulings:
-        return []
-    path, fouling = survey.paths[route.name], survey.fouling
-    own = _sections(survey, rest := path.elements[first:])
-    fouled = [port for index, port in fouling.along(path) if index >= first]
-    places = fouling.standing(rest, fouled, fouling.used(path))
-    return [(name, lie) for name, lie in places if survey.station.section_of[name] not in own]
-
-
 def _fouling(survey: Survey, route: Route) -> Iterator[Finding]:
-    wanted = fouling_path(survey, route)
+    wanted = survey.fouling.beside(survey.paths[route.name])
     missed = unchecked(survey.station, (route.entries,), wanted, frozenset()) if wanted else []
     if sections := _sections(survey, missed):
         yield from about(

@@ -3,14 +3,17 @@
 from collections.abc import Collection, Iterator
 from itertools import product
 
-from verifier.checks.vacancy import fouling_path, overrun_wants
+from verifier.checks.turning import Turnings
+from verifier.checks.vacancy import Wanted, overrun_wants, unchecked
 from verifier.model.choices import choices
 from verifier.model.layout import Port
-from verifier.model.table import Route
-from verifier.proof.plain import movements
+from verifier.model.station import Lie
+from verifier.model.table import Entries, Route
+from verifier.proof.plain import Movement, last_movements, movements
 from verifier.support.watch import Watch
 from verifier.support.words import listing
 from verifier.track.crossings import entry_tracks
+from verifier.track.overruns import Way
 from verifier.track.survey import Survey
 
 _UNMET = (
@@ -35,58 +38,77 @@ def lacking(survey: Survey, found: Collection[str], watch: Watch) -> Iterator[st
         yield "overlaps are not checked vacant whole"
     if unmet := [rule for rule in _UNMET if rule in found]:
         yield f"{listing(unmet)} {'is' if len(unmet) == 1 else 'are'} found"
-    tracks = {port.element for _, ports, _ in entry_tracks(survey) for port in ports}
+    yield from _of_entries(survey, watch)
+    yield from _of_overruns(survey, watch)
+
+
+def _of_entries(survey: Survey, watch: Watch) -> Iterator[str]:
+    """A train from the line asks only that the sections of its entry track are vacant, and that no route holds them."""
+    section_of, sections, foul = survey.station.section_of, set[str](), []
+    for boundary, path in entry_tracks(survey):
+        sections.update(section_of[name] for name in path.elements)
+        foul += [boundary] * bool(survey.fouling.beside(path))
+    if foul:
+        yield f"a train that enters from {listing(foul, 'or', 4)} comes inside a fouling mark before its first signal"
     routes = watch.each("Checking entry tracks", survey.routes)
-    if loose := [route.name for route in routes if not _holds(survey, route, tracks)]:
+    if loose := [route.name for route in routes if not _holds(survey, route, sections)]:
         yield f"a train may enter from a boundary onto track that {listing(loose, most=4)} can meet without holding it"
-    if loose := [route.name for route in watch.each("Checking overruns", survey.routes) if _may_turn(survey, route)]:
-        yield f"once another route has ended, the overrun of {listing(loose, most=4)} can be turned toward its train"
 
 
-def _may_turn(survey: Survey, route: Route) -> bool:
-    """Whether a free point can turn an overrun onto track that another train may have entered since it was checked.
-
-    That train's route may have kept the two apart by the point alone, and holds it no longer once it has ended.
-    """
-    station, stages = survey.station, survey.stages(route)
-    for mode in station.rules.modes:
-        ways = survey.overrun(route, mode).ways
-        for movement in movements(survey, route, mode) if len(ways) > 1 else ():
-            last = movement.at(stages.at(stages.firsts[-1]))
-            states = [(way, choice) for way in ways for choice in choices(station, last.rows, way.lies, least=True)]
-            for way, choice in states if len({way.lies for way, _ in states}) > 1 else ():
-                held = choice.held
-                for name, _ in overrun_wants(survey, last, way, "whole"):
-                    others = [station.route[other] for other in survey.over.get(name, ())]
-                    if station.section_of[name] not in held or not all(_keeps(survey, each, name) for each in others):
-                        return True
-    return False
-
-
-def _keeps(survey: Survey, route: Route, element: str) -> bool:
-    """Whether a route holds an element of its path for as long as its train has yet to leave it."""
-    stages, section = survey.stages(route), survey.station.section_of[element]
-    needed = stages.without(survey.paths[route.name].elements.index(element))
-    return section in route.entries.held and stages.goes.get(("claim", section), needed) >= needed
-
-
-def _holds(survey: Survey, route: Route, tracks: set[str]) -> bool:
-    """Whether each stage holds the entry tracks that its path or overrun covers, or would be fouled from."""
+def _holds(survey: Survey, route: Route, sections: set[str]) -> bool:
+    """Whether each stage holds those of the sections that its path or overrun enters."""
     station, section_of, modes = survey.station, survey.station.section_of, survey.station.rules.modes
-    near = survey.surroundings(route, modes[-1])
-    marks = [port for name in near for port in survey.fouling.ports_of.get(name, ())]
-    if tracks.isdisjoint([*near, *[cover.element for port in marks for cover in survey.fouling.stretches[port]]]):
+    if sections.isdisjoint([section_of[name] for name in survey.footprint(route, modes[-1])]):
         return True
     elements = survey.paths[route.name].elements
     for stage, mode in product(survey.stages(route), modes):
-        ahead = [*elements[stage.first :], *[name for name, _ in fouling_path(survey, route, stage.first)]]
         for way, movement in product(survey.overrun(route, mode).ways, movements(survey, route, mode)):
-            beyond = [name for name, _ in overrun_wants(survey, movement.at(stage), way, "whole")]
-            wanted = {section_of[name] for name in tracks.intersection(ahead + beyond)}
-            rows = movement.at(stage).rows
+            entered = [*elements[stage.first :], *[cover.element for cover in way.covers]]
+            wanted, rows = sections.intersection([section_of[name] for name in entered]), movement.at(stage).rows
             if wanted and any(wanted - choice.held for choice in choices(station, rows, way.lies, least=True)):
                 return False
     return True
+
+
+def _of_overruns(survey: Survey, watch: Watch) -> Iterator[str]:
+    turnings, toward, behind = Turnings(survey, watch), list[str](), list[str]()
+    for route in watch.each("Checking overruns", survey.routes):
+        forking = list(turnings.forking(route))
+        toward += [route.name] * any(map(turnings.turn_toward_a_train, forking))
+        behind += [route.name] * any(map(turnings.move_behind_their_train, forking))
+    if toward:
+        yield f"once another route has ended, the overrun of {listing(toward, most=4)} can be turned toward its train"
+    if behind:
+        yield f"a point can move behind the overrun of {listing(behind, most=4)}, and free the track ahead of it"
+    if blind := _blind_to_overruns(survey, watch) if survey.station.foulings else []:
+        yield f"an overrun can stop unseen foul of {listing(blind, most=4)}, before a point that lies against it"
+
+
+def _blind_to_overruns(survey: Survey, watch: Watch) -> list[str]:
+    """The routes that spare a check of a point's leg while it lies the other way, though an overrun can be there."""
+    station, runs = survey.station, dict[str, list[tuple[Movement, Way]]]()
+    against: set[tuple[str, Lie]] = set()
+    for route in watch.each("Checking fouling marks", survey.routes):
+        runs[route.name] = [
+            run
+            for mode in station.rules.modes
+            for run in product(last_movements(survey, route, mode), survey.overrun(route, mode).ways)
+        ]
+        for movement, way in runs[route.name]:
+            for cover in (cover for cover in way.covers if cover.element in survey.fouling.on):
+                for lie in (station.lie[guard] for guard in survey.fouling.guards(cover)):
+                    if next(choices(station, movement.rows, way.lies | {lie}, least=True), None):
+                        against.add((cover.element, -lie))
+
+    def missed(rows: tuple[Entries, ...], wanted: Wanted, given: frozenset[Lie]) -> list[str]:
+        return unchecked(station, rows, [(name, 0) for name, lie in wanted if (name, lie) in against], given)
+
+    return [
+        route.name
+        for route in (survey.routes if against else ())
+        if missed((route.entries,), survey.fouling.beside(survey.paths[route.name]), frozenset())
+        or any(missed(m.rows, overrun_wants(survey, m, way, "whole"), way.lies) for m, way in runs[route.name])
+    ]
 
 
 def assumed(survey: Survey, whole: bool) -> Iterator[str]:
@@ -107,11 +129,10 @@ def assumed(survey: Survey, whole: bool) -> Iterator[str]:
         yield "a point moves only if every else and when entry is met after it, and what they then check is vacant"
     if survey.swings.transit:
         yield "an overlap swings only while it holds both rows, and what the new one checks is vacant"
-        yield "an overlap does not swing once its train has overrun into it"
 
 
 def _entering(survey: Survey) -> Iterator[str]:
-    station, first = survey.station, {boundary: signal for boundary, _, signal in entry_tracks(survey)}
+    station, first = survey.station, {boundary: path.end for boundary, path in entry_tracks(survey) if path.end}
     if first:
         yield "a train enters only onto vacant track that no route holds, holds it, and stops at the first signal"
     if shunting := [signal.name for signal in first.values() if signal.kind == "shunt"]:

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from verifier.model.layout import LevelCrossing, Port, Signal, Spot
+from verifier.model.layout import LevelCrossing, Port, Spot
 from verifier.model.table import Route
 from verifier.support.numbers import Number
+from verifier.track.paths import Path
 from verifier.track.survey import Survey
 
 
@@ -42,19 +43,19 @@ def routes_over(survey: Survey, side: Side) -> Iterator[tuple[Route, int]]:
                 yield survey.station.route[name], index
 
 
-def entry_tracks(survey: Survey) -> Iterator[tuple[str, list[Port], Signal]]:
-    """Each boundary from which plain track leads to a signal, the ports by which a train leaves it, and the signal."""
+def entry_tracks(survey: Survey) -> Iterator[tuple[str, Path]]:
+    """Each boundary from which plain track leads to a signal, and the path to that signal."""
     station = survey.station
     for boundary in (element.name for element in station.elements if element.kind == "boundary"):
-        port, ports = station.peer[Port(boundary)], []
+        port, taken = station.peer[Port(boundary)], []
         while (
             Port(boundary) not in station.signal_at
             and len(steps := survey.network.steps[port]) == 1
             and not steps[0].setting
         ):
-            ports.append(steps[0].exit)
+            taken.append(steps[0])
             if signal := station.signal_at.get(steps[0].exit):
-                yield boundary, ports, signal
+                yield boundary, Path.of(tuple(taken), signal)
                 break
             port = steps[0].next
 
@@ -78,7 +79,7 @@ class Reversals:
                 pending.append(port)
         ends += behind
         self.ends: defaultdict[str, list[Port]] = defaultdict(list)
-        for port in dict.fromkeys([*ends, *[port for _, ports, _ in entry_tracks(survey) for port in ports]]):
+        for port in dict.fromkeys([*ends, *[step.exit for _, path in entry_tracks(survey) for step in path.steps]]):
             self.ends[self.station.section_of[port.element]].append(port)
 
     def over(self, crossing: LevelCrossing) -> Iterator[tuple[Route, tuple[str, ...]]]:

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
-from verifier.model.layout import JUNCTIONS, Port
+from verifier.model.layout import JUNCTIONS, Port, Setting
 from verifier.model.station import Lie
 from verifier.support.numbers import Number
 from verifier.track.network import Network
@@ -89,11 +89,22 @@ class Foulings:
         ports += [other for port in fouled for other in self.ports_of[port.element] if other != port]
         places = [(port.element, 0) for port in fouled]
         for mark, cover in [(port, cover) for port in ports for cover in self.stretches[port]]:
-            legs = [leg for leg in self.legs_at(cover, stopping=False) if leg.element != mark.element]
-            guard = next(filter(None, map(self.network.guard.get, legs)), None)
+            guard = next((each for each in self.guards(cover) if each.point != mark.element), None)
             if cover.low < cover.high:
                 places.append((cover.element, -self.station.lie[guard] if guard else 0))
         return places
+
+    def beside(self, path: Path) -> list[tuple[str, Lie]]:
+        """Where a standing vehicle would foul a path, outside its sections."""
+        if not self.stretches:
+            return []
+        own = {self.station.section_of[name] for name in path.elements}
+        places = self.standing(path.elements, [port for _, port in self.along(path)], self.used(path))
+        return [(name, lie) for name, lie in places if self.station.section_of[name] not in own]
+
+    def guards(self, cover: Cover) -> list[Setting]:
+        """The positions in which no signalled train can be on a cover: it lies on the point's other leg."""
+        return list(filter(None, map(self.network.guard.get, self.legs_at(cover, stopping=False))))
 
     def legs_at(self, cover: Cover, stopping: bool = True) -> list[Port]:
         """The legs of points, slips and crossings on which a cover lies.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from verifier.checks.flanks import flanks_of, implied_signals
 from verifier.checks.signals import Signals
-from verifier.checks.vacancy import Wanted, fouling_path, overrun_wants
+from verifier.checks.vacancy import Wanted, overrun_wants
 from verifier.model.choices import Choice, choices
 from verifier.model.findings import Edit, Finding
 from verifier.model.layout import Setting, Signal
@@ -93,7 +93,8 @@ class Needs:
                 yield self._apart(routes, own)
             case "undetected-section" | "undetected-fouling":
                 path = [(name, 0) for name in finding.elements]
-                wanted = path if finding.rule == "undetected-section" else fouling_path(self.survey, routes[0])
+                beside = self.survey.fouling.beside(self.survey.paths[routes[0].name])
+                wanted = path if finding.rule == "undetected-section" else beside
                 yield from self._vacant(Movement(routes[0], None), wanted, frozenset(), exact=True)
             case "undetected-overrun" | "overlap-point" if not replaces:
                 yield from self._overrun(routes[0], finding.rule)

@@ -1,0 +1,158 @@
+"""What the whole claim needs beyond a safe table. Each station is safe, and stands at the edge of one condition."""
+
+import pytest
+
+from tests.stations import case_text, chain, edited, parse
+from verifier import check
+
+TOWARD, BEHIND = "can be turned toward its train", "can move behind the overrun of A-N"
+
+
+def lacks(text, *edits):
+    """What the report says is lacking; nothing if the whole claim is proved."""
+    report = check(parse(edited(text, *edits)), engine="both")
+    lines = [line for line in report.scope.not_checked if "no route left" in line]
+    assert (report.verdict, report.scope.whole_claim) == ("safe", not lines)
+    return "".join(lines)
+
+
+def test_each_entry_track_is_held_and_each_check_met():
+    loop = case_text("loop")
+    assert not lacks(loop)
+    assert "without holding it" in lacks(loop, ("normal;  claim P2 TE LE", "normal; claim P2 TE; clear LE"))
+    assert "undetected-overrun" in lacks(loop, ("N1 { claim P2", "N1 { reserve P2"))
+
+
+JUNCTION = f"""rules {{ overlap 0; flank off; detection overlap required }}
+boundary W; boundary V; buffer E; track L length 500; track K length 500; track F length 100
+point P length 30; fouling P.reverse 15; signal A at L.b; signal B at K.b setback 10
+{chain("W", "L", "P.normal>toe", "F", "E")}{chain("V", "K", "P.reverse")}
+route A-E from A to E {{ lock P normal; claim P F K }}
+"""
+
+
+def test_an_entry_track_ends_short_of_every_fouling_mark():
+    assert "enters from V comes inside a fouling mark" in lacks(JUNCTION)
+    assert not lacks(JUNCTION, ("reverse 15", "reverse 10"))
+
+
+DERAILER = f"""rules {{ overlap 60; flank off; detection overlap required }}
+boundary W; boundary V; buffer E; track L length 500; track K length 500; track T length 300; track F length 100
+point P length 30; derailer D; signal A at L.b; signal N at T.b; signal B at K.b
+{chain("W", "L", "T", "D", "P.normal>toe", "F", "E")}{chain("V", "K", "P.reverse")}
+route A-N from A to N {{ claim T }}
+route B-E from B to E {{ lock P reverse; claim P F; flank D on }}
+overlap N at N {{ clear D P F }}
+"""
+
+
+def test_a_point_that_only_the_other_route_holds_protects_no_train_whose_route_has_ended():
+    assert TOWARD in lacks(DERAILER)
+    assert not lacks(DERAILER, ("clear D", "claim D"))
+
+
+FORK = f"""rules {{ overlap 120; flank off; detection overlap required }}
+boundary W; boundary V; buffer E; buffer X; track L length 500; track T length 300; track J length 500
+point P length 30; track U length 40; point Q length 30; track F length 100; track G length 200
+track K length 300; signal A at L.b; signal N at T.b; signal B at J.b; signal M at K.b
+{chain("W", "L", "T", "P.toe>normal", "U", "Q.normal>toe", "F", "E")}{chain("P.reverse", "G", "X")}
+{chain("V", "J", "K", "Q.reverse")}
+route A-N from A to N {{ claim T }}
+"""
+JOINING = FORK + "route M-E from M to E { lock Q reverse; claim Q F }\n"
+DYNAMIC = JOINING + "overlap N at N { claim P; when P normal { claim U Q F }; when P reverse { claim G } }\n"
+SWINGING = (
+    JOINING
+    + """overlap N1 at N { lock P normal; claim P U Q F }
+overlap N2 at N { lock P reverse; claim P G }
+swing N1 N2
+"""
+)
+OVERRUNNING = (
+    FORK
+    + """route B-M from B to M { claim K; flank P reverse }
+overlap M at M { clear Q F }
+overlap N at N { claim P U Q F G }
+"""
+)
+CHECKED_EITHER_WAY = JOINING + "overlap N at N { claim P U G; clear Q F; when P normal { claim Q F } }\n"
+
+
+@pytest.mark.parametrize("text", [DYNAMIC, SWINGING])
+def test_a_point_that_moves_behind_an_overrun_frees_nothing_ahead_of_it(text):
+    assert BEHIND in lacks(text)
+    assert BEHIND in lacks(text + "machine P { clear P U }")
+    assert not lacks(text + "machine P { clear P U Q }")
+    assert not lacks(text, ("overlap 120", "overlap 70"))
+    assert BEHIND in lacks(text, ("overlap 120", "overlap 71"))
+
+
+def test_rows_that_hold_every_way_or_cannot_swing_free_nothing():
+    assert not lacks(JOINING + "overlap N at N { claim P U Q F G }")
+    assert not lacks(SWINGING, ("swing N1 N2", ""))
+    assert not lacks(
+        SWINGING + "machine P { clear P U Q }\nroute N-E from N to E { lock P normal, Q normal; claim P U Q F }"
+    )
+
+
+def test_the_other_trains_overrun_holds_what_ours_can_be_turned_onto():
+    assert TOWARD in lacks(OVERRUNNING)
+    assert not lacks(OVERRUNNING, ("clear Q F", "claim Q F"))
+    assert not lacks(OVERRUNNING, ("overlap 120", "overlap 120; overlap sharing on"))
+
+
+def test_track_that_is_checked_either_way_is_held_either_way():
+    text = CHECKED_EITHER_WAY + "machine P { clear P U Q }"
+    assert TOWARD in lacks(text)
+    assert not lacks(text, ("clear Q F; ", ""))
+
+
+COUPLED = f"""rules {{ overlap 120; flank off; detection overlap required }}
+boundary W; boundary V; buffer E; buffer X; track L length 500; track T length 300; track K length 20
+point P length 30; track U length 40; point Q length 30; track F length 100; track G length 200; couple P Q
+track J length 500; signal A at L.b; signal N at T.b; signal B at J.b
+{chain("W", "L", "T", "P.toe>normal", "U", "Q.toe>normal", "F", "E")}{chain("P.reverse", "G", "X")}
+{chain("V", "J", "K", "Q.reverse")}
+route A-N from A to N {{ claim T }}
+signal M at K.b overlap 0; route B-M from B to M {{ claim K }}
+overlap N at N {{ claim P U Q F G }}
+"""
+
+
+def test_a_machine_does_not_move_with_an_overrun_between_its_ends():
+    assert BEHIND in lacks(COUPLED)
+    assert not lacks(COUPLED + "machine P { clear P U Q }")
+
+
+COMING_BACK = f"""rules {{ overlap 120; flank off; detection overlap required }}
+boundary W; buffer E; buffer X; track L length 500; track T length 300; point P length 30; crossing C length 30
+track F length 100; track G length 200; track H length 200; track J length 10; signal A at L.b; signal N at T.b
+{chain("W", "L", "T", "P.toe>normal", "C.a1>b1", "F", "E")}{chain("P.reverse", "G", "H", "C.a2>b2", "J", "X")}
+route A-N from A to N {{ claim T }}
+route N-X from N to X {{ lock P reverse; claim P G H C J }}
+overlap N at N {{ claim P C F G }}
+"""
+
+
+def test_an_onward_train_does_not_come_back_unseen():
+    assert TOWARD in lacks(COMING_BACK)
+    assert not lacks(COMING_BACK, ("claim P C F G", "claim P C F G; clear H"))
+
+
+ON_A_LEG = f"""rules {{ overlap 55; flank off; detection overlap required }}
+boundary W; boundary V; buffer E; buffer X; buffer Y; track L length 500; track K length 500; track T length 300
+crossing C length 30; point Q length 40 clearance 30; track F length 100; track G length 200; track H length 100
+signal A at L.b; signal N at T.b; signal B at K.b; fouling C.b1 20
+{chain("W", "L", "T", "C.a1>b1", "Q.normal>toe", "F", "E")}{chain("V", "K", "C.a2>b2", "G", "X")}
+{chain("Y", "H", "Q.reverse")}
+route A-N from A to N {{ claim T }}
+overlap N at N {{ claim C Q }}
+route B-X from B to X {{ claim C G; when Q normal {{ clear Q }} }}
+"""
+
+
+def test_a_leg_on_which_an_overrun_can_stop_is_checked_however_its_point_lies():
+    assert "unseen foul of B-X" in lacks(ON_A_LEG)
+    assert not lacks(ON_A_LEG, ("when Q normal { clear Q }", "clear Q"))
+    assert not lacks(ON_A_LEG, ("claim C Q", "claim C Q; lock Q normal"))
+    assert not lacks(ON_A_LEG, ("overlap 55", "overlap 30"))
