@@ -17,7 +17,7 @@ from verifier.model.table import Mode, Route
 from verifier.proof.plain import Movement, last_movements
 from verifier.support.watch import Watch
 from verifier.track.machines import Machines
-from verifier.track.overruns import Way
+from verifier.track.overruns import NO_OVERRUN, Way
 from verifier.track.survey import Survey
 
 
@@ -155,7 +155,7 @@ class Turnings:
 
     def _unseen(self, route: Route, checked: frozenset[str]) -> set[str]:
         """Where the train of an onward route can still come, from a place on its way that is not checked vacant."""
-        course = [self.station.signal[route.start].port.element, *self.survey.paths[route.name].elements]
-        reaches = self.survey.overrun(route, self.station.rules.modes[-1]).reaches if self.two_overrun else ()
-        course += [cover.element for reach in reaches for cover in reach.covers]
-        return set(dropwhile(lambda name: self.section_of[name] in checked, course))
+        path = [self.station.signal[route.start].port.element, *self.survey.paths[route.name].elements]
+        overrun = self.survey.overrun(route, self.station.rules.modes[-1]) if self.two_overrun else NO_OVERRUN
+        courses = (path + [cover.element for cover in way.covers] for way in overrun.ways)
+        return {name for course in courses for name in dropwhile(lambda e: self.section_of[e] in checked, course)}
