@@ -28,7 +28,7 @@ PRACTICES = {
     "overlap points trailing": 0.08,
     "overlap points all": 0.04,
     "run-on 15": 0.1,
-    "overlap long 120": 0.2,
+    "overlap long 160": 0.2,
 }
 """Each with its chance."""
 UNSEEN = {"undetected-start", "approach-leaves-layout"}
@@ -37,7 +37,7 @@ MOST_ROUTES = 14
 
 
 def _rules(rng):
-    lines = [f"overlap {rng.choice([0, 20, 35, 50, 50, 90])}", f"overlap shunt {rng.choice([0, 0, 15, 40])}"]
+    lines = [f"overlap {rng.choice([0, 20, 35, 50, 50, 90, 150])}", f"overlap shunt {rng.choice([0, 0, 15, 40])}"]
     chosen = {rule.rpartition(" ")[0]: rule for rule, chance in PRACTICES.items() if rng.random() < chance}
     return "rules { " + "; ".join([*lines, "detection overlap required", *chosen.values()]) + " }\n"
 
@@ -189,6 +189,28 @@ class _Weakener:
         when = When((self.rng.choice(near),), Entries(claims=(section,)))
         return self.edit(row, claims=claims, whens=(*row.entries.whens, when))
 
+    def check_when(self):
+        """A section is checked only while one of its own points lies one way."""
+        section, clears = self.pick(self.row.entries.clears)
+        own = [each for each in self.station.lie if self.station.section_of[each.point] == section]
+        when = When((self.rng.choice(own),), Entries(clears=(section,)))
+        return self.edit(self.row, clears=clears, whens=(*self.row.entries.whens, when))
+
+    def steer(self):
+        """The row's claims give way to a point that it holds, which may turn the other trains away."""
+        entries = self.row.entries
+        flanks = (*entries.flanks, self.rng.choice([each for each in self.station.lie if each not in entries.settings]))
+        return self.edit(self.row, claims=(), clears=entries.clears + entries.claims, flanks=flanks)
+
+    def free_point(self):
+        """An overlap lets go of a point, and checks all that its other rows hold."""
+        row = self.rng.choice(self.station.overlaps)
+        others = [name for each in self.station.rows_at[row.signal, row.kind] for name in each.entries.detected]
+        field = self.rng.choice(["claims", "clears"])
+        more = [name for name in others if name not in row.entries.detected]
+        sections = tuple(dict.fromkeys([*getattr(row.entries, field), *more]))
+        return self.edit(row, locks=self.pick(row.entries.locks)[1], **{field: sections})
+
     def swing(self):
         row = self.rng.choice(self.station.overlaps)
         other = self.rng.choice([each for each in self.station.rows_at[row.signal, row.kind] if each is not row])
@@ -214,6 +236,7 @@ class _Weakener:
 _CHANGES = [
     *[_Weakener.drop_entry, _Weakener.release, _Weakener.only_check] * 3,
     *[_Weakener.swing, _Weakener.pass_on, _Weakener.hurry] * 2,
+    *[_Weakener.steer, _Weakener.check_when, _Weakener.free_point] * 2,
     _Weakener.hold_nothing,
     _Weakener.exclude,
     _Weakener.release_behind,
@@ -249,12 +272,24 @@ def is_proved(station):
     return report.verdict == "safe" and report.scope.whole_claim and not UNSEEN & {f.rule for f in report.findings}
 
 
+def _watching_overlaps(station):
+    """No point of an overlap moves while a vehicle is in a row of that signal."""
+    rows = [(row.signal, block.detected) for row in station.overlaps for _, block in row.entries.blocks()]
+    machines = []
+    for machine in station.machines:
+        signals = {signal for signal, sections in rows if station.section_of[machine.point] in sections}
+        more = [name for signal, sections in rows if signal in signals for name in sections]
+        machines.append(replace(machine, clears=tuple(dict.fromkeys([*machine.clears, *more]))))
+    return replace(station, machines=tuple(machines))
+
+
 def proved(rng):
     """Up to four stations on one layout, of which the whole claim is proved. Each is weaker than the one before."""
-    station, found = derived(rng), []
-    for _ in range(4 if station and is_proved(station) else 0):
+    found, station = [], derived(rng)
+    station = station and next(filter(is_proved, [station, _watching_overlaps(station)]), None)
+    for _ in range(4 if station else 0):
         before = station
-        for _ in range(3):
+        for _ in range(6):
             if (weaker := weakened(rng, station)) != station and is_proved(weaker):
                 station = weaker
         found += [station] * (station is not before)
