@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.proof.test_whole_claim import JUNCTION
+from tests.proof.test_whole_claim import FORK, IN_TWO, JUNCTION
 from tests.reference.findings import expected, summary
 from tests.stations import case_text, chain, edited, parse
 from verifier import InputError, check
@@ -261,3 +261,44 @@ def test_a_route_from_a_signal_at_the_boundary_covers_nothing(more):
     )
     assert check(station, engine="both").verdict == "safe"
     assert not list(find_collisions(Survey(station), Question("short"), Watch()))
+
+
+ROUND = f"""rules {{ overlap 50; detection overlap required }}
+boundary W; track L length 500; track K length 300; point P length 30; track T length 300
+track U length 100; track R length 900; track V length 20; derailer D; fouling P.reverse 15
+signal A at L.b; signal N at T.b; signal M at R.b
+{chain("W", "L", "K", "P.normal>toe", "T", "U", "R", "V", "D", "P.reverse")}
+route A-N from A to N {{ lock P normal; flank D on; claim K P T; clear V D }}
+route N-M from N to M {{ claim U R }}
+overlap N at N {{ claim U }}
+overlap M at M {{ lock D on; claim V; clear P D }}
+"""
+REJOINING = f"""rules {{ overlap 150; flank off; detection overlap required }}
+boundary W; buffer E; track L length 500; track T length 300; point P length 30; track S length 60; point Q length 30
+track F length 300; track U length 200; track R length 300; track V length 20; derailer D; fouling Q.reverse 15
+signal A at L.b; signal N at T.b; signal M at R.b
+{chain("W", "L", "T", "P.toe>normal", "S", "Q.normal>toe", "F", "E")}
+{chain("P.reverse", "U", "R", "V", "D", "Q.reverse")}
+route A-N from A to N {{ claim T }}
+route N-M from N to M {{ lock P reverse; claim P U R; release after P {{ lock P; claim P }} }}
+overlap N at N {{ lock P normal; claim P S Q F; clear V D }}
+overlap M at M {{ lock D on; claim V; clear Q D }}
+"""
+
+
+@pytest.mark.parametrize("text", [ROUND, REJOINING])
+def test_an_onward_route_that_stops_short_of_a_junction_is_not_in_line_with_it(text):
+    (finding,) = (report := report_of(text)).of("error")
+    assert (finding.rule, finding.routes) == ("collision", ("A-N", "N-M"))
+    assert summary(report) == expected(parse(text))
+    assert report_of(text, ("derailer D", "derailer D length 15")).verdict == "safe"
+
+
+@pytest.mark.parametrize("keyword", ["claim", "clear"])
+def test_a_released_check_in_a_when_block_is_made_no_more(keyword):
+    clauses = f"claim S T; when P reverse {{ {keyword} G }}"
+    text = edited(FORK + "overlap N at N { claim P U Q F }", IN_TWO, ("claim T", clauses))
+    assert report_of(text).verdict == "safe"
+    text = edited(text, (clauses, f"{clauses}; release after S {{ {keyword} G }}"))
+    assert [finding.rule for finding in report_of(text).of("error")] == ["undetected-overrun"]
+    assert summary(report_of(text)) == expected(parse(text))

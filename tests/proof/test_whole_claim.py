@@ -156,3 +156,65 @@ def test_a_leg_on_which_an_overrun_can_stop_is_checked_however_its_point_lies():
     assert not lacks(ON_A_LEG, ("when Q normal { clear Q }", "clear Q"))
     assert not lacks(ON_A_LEG, ("claim C Q", "claim C Q; lock Q normal"))
     assert not lacks(ON_A_LEG, ("overlap 55", "overlap 30"))
+
+
+def test_nor_does_a_swing_free_that_point():
+    text = edited(
+        ON_A_LEG,
+        ("overlap 55", "overlap 125"),
+        ("link T.b -- C.a1", chain("T.b", "P.toe>normal", "U", "C.a1") + chain("P.reverse", "S", "Z")),
+        ("overlap N at N { claim C Q }", "overlap N1 at N { lock P normal, Q normal; claim P U C Q }"),
+    )
+    text += """buffer Z; point P length 30; track U length 40; track S length 300
+    overlap N2 at N { lock P reverse; claim P S U C Q }; swing N1 N2"""
+    assert "unseen foul of B-X" in lacks(text)
+    assert not lacks(text, ("lock P reverse", "lock P reverse, Q normal"))
+
+
+CALLED_ON = f"""rules {{ overlap 200; flank off; detection overlap required }}
+boundary W; boundary V; buffer X; track L length 500; track T length 300; point P length 30
+track U length 200; track G length 300; track F length 20; track J length 500
+signal A at L.b; signal N at T.b; signal B at J.a; signal M at U.a
+{chain("W", "L", "T", "P.toe>normal", "U", "F", "J", "V")}{chain("P.reverse", "G", "X")}
+route A-N from A to N {{ claim T }}
+route B-M from B to M call-on {{ claim F; reserve U }}
+overlap N1 at N {{ lock P normal; claim P U }}
+overlap N2 at N {{ lock P reverse; claim P G }}
+swing N1 N2
+"""
+
+
+def test_an_overrun_keeps_no_call_on_out_of_the_section_that_it_is_in():
+    assert BEHIND in lacks(CALLED_ON)
+    assert not lacks(CALLED_ON, ("call-on { claim F; reserve U }", "shunt { claim F U }"))
+
+
+def test_claims_guard_nothing_where_the_interlocking_has_only_lists():
+    assert TOWARD in lacks(DERAILER, ("clear D", "claim D"), ("overlap 60", "overlap 60; conflicts complete"))
+
+
+IN_TWO = ("link L.b -- T.a", "track S length 300; link L.b -- S.a; link S.b -- T.a")
+CHECKED_AT_FIRST = edited(
+    DYNAMIC + "machine P { clear P U Q }",
+    IN_TWO,
+    ("{ claim T }", "{ claim S T; flank P normal else { clear Q F }; release after S { flank P } }"),
+)
+
+
+def test_a_check_that_is_released_still_spares_the_next():
+    assert TOWARD in lacks(CHECKED_AT_FIRST)
+    assert not lacks(CHECKED_AT_FIRST, ("clear Q F", "clear G"))
+
+
+def test_a_fictitious_signal_ends_no_entry_track():
+    assert "from W is fictitious" in lacks(DERAILER, ("clear D", "claim D"), ("A at L.b", "A at L.b fictitious"))
+
+
+def test_what_is_left_to_drivers_is_said_where_the_station_has_it():
+    def assumed(*edits):
+        return " ".join(check(parse(edited(DERAILER, ("clear D", "claim D"), *edits))).scope.assumptions)
+
+    assert "stays there" in assumed() and "stays there" not in assumed(("overlap 60", "overlap 0"))
+    assert "no other overruns" in assumed(("overlap 60", "overlap 60; overlap sharing on"))
+    assert "between signal A and its joint" in assumed(("A at L.b", "A at L.b setback 5"))
+    assert "its joint" not in assumed() and "no other" not in assumed()

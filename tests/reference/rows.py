@@ -39,9 +39,10 @@ def positions_held(blocks, lie):
     return chosen | listed(blocks, "locks", "flanks")
 
 
-def without(entries, gone):
-    """`gone` has pairs of a keyword and a name. The vacancy checks stay, since they have been made."""
+def without(entries, gone, made=True):
+    """`gone` has pairs of a keyword and a name. The vacancy checks stay, if they are sure to have been made."""
     sections = {name for clause, name in gone if clause in ("claim", "reserve")}
+    clears = tuple(name for name in entries.clears if ("clear", name) not in gone)
     return replace(
         entries,
         locks=tuple(each for each in entries.locks if ("lock", each[0]) not in gone),
@@ -49,10 +50,10 @@ def without(entries, gone):
         transfers=tuple(each for each in entries.transfers if ("flank", each[0][0]) not in gone),
         claims=tuple(name for name in entries.claims if name not in sections),
         reserves=tuple(name for name in entries.reserves if name not in sections),
-        clears=entries.clears + entries.claims,
+        clears=entries.clears + entries.claims if made else clears,
         stops=tuple(name for name in entries.stops if ("stop", name) not in gone),
         bars=tuple(name for name in entries.bars if ("bar", name) not in gone),
-        whens=tuple(when._replace(then=without(when.then, gone)) for when in entries.whens),
+        whens=tuple(when._replace(then=without(when.then, gone, made=False)) for when in entries.whens),
     )
 
 

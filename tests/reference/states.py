@@ -87,7 +87,7 @@ class Model(Movements):
         along, parted = list(dropwhile(lambda port: [port] != course[:1], way)), list(course)
         while along and parted and along.pop(0) == parted[0]:
             parted.pop(0)
-        spared = self.own_ports(ours.route, ours.mode) | self.own_ports(onward.route, onward.mode)
+        spared = self.own_ports(ours) | self.own_ports(onward)
         fouled = ours.fouls["overrun"], set().union(*onward.fouls.values())
         our_marks, their_marks = ({name for name, place in each - spared if place != "core"} for each in fouled)
         entered = {name for name, _ in way}
@@ -107,26 +107,38 @@ class Model(Movements):
             parts.add("start")
         return parts
 
+    def ports_of(self, standing):
+        """Those that its path and overrun run through."""
+        start, path = self.signal[standing.route.start], self.path[standing.route.name]
+        return {tuple(start.port)}.union(*map(self.ports_passed, [path, standing.overrun.steps]))
+
     @remembered
-    def own_ports(self, route, mode):
-        """Those that its path, or some way of its overrun, runs through, of the elements that it enters only once."""
-        ways = [self.run(route, mode, lie).steps for lie in self.lies(self.reach(route, mode))]
-        ports = {tuple(self.signal[route.start].port)}.union(*map(self.ports_passed, [self.path[route.name], *ways]))
-        courses = [[name for name, _ in _course(self.path[route.name], way)] for way in ways]
-        return {port for port in ports if all(names.count(port[0]) < 2 for names in courses)}
+    def twice(self, route, mode):
+        """The elements that it can enter twice, or pass and foul by a port that it does not pass."""
+        found = set()
+        for lie in self.lies(self.reach(route, mode)):
+            whole = Standing(self, route, None, mode, lie, BARE)
+            names = [name for name, _ in _course(self.path[route.name], whole.overrun.steps)]
+            passed = {port for port in self.ports_of(whole) if port in self.marks}
+            beside = {name for name, place in set().union(*whole.fouls.values()) - passed if place != "core"}
+            found |= {name for name in names if names.count(name) > 1} | (beside & {name for name, _ in passed})
+        return found
+
+    def own_ports(self, standing):
+        return {port for port in self.ports_of(standing) if port[0] not in self.twice(standing.route, standing.mode)}
 
     def meeting(self, one, other):
         """Whether two standings meet, and are not exempt."""
-        places, spared = {step.name for step in one.rest} & {step.name for step in other.rest}, set()
+        places, spared = {step.name for step in one.rest} & {step.name for step in other.rest}, (set(), set())
         if self.marks and (
             self.onward(one.route, other.route, other.mode) or self.onward(other.route, one.route, one.mode)
         ):
-            spared = self.own_ports(one.route, one.mode) | self.own_ports(other.route, other.mode)
+            spared = self.own_ports(other), self.own_ports(one)
         for ours, theirs in product({*PARTS} - self.exempt(one, other), {*PARTS} - self.exempt(other, one)):
             if ours == theirs == "overrun" and self.rules.overlap_sharing == "on":
                 continue
             places |= meeting_places(one.covers[ours], other.covers[theirs])
-            fouled = product(one.fouls[ours] - spared, other.fouls[theirs] - spared)
+            fouled = product(one.fouls[ours] - spared[0], other.fouls[theirs] - spared[1])
             places |= {a[0] for a, b in fouled if a[0] == b[0] and a != b}
         return bool(places - {self.last_track(one.route, other.route)})
 

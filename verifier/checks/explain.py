@@ -152,7 +152,13 @@ class _SelectiveState(State):
         super().__init__(formula, formula.survey, sides, shared, lists_alone=False)
 
     def row(
-        self, side: Side, owner: Route | Overlap, unless: Clause, entries: Entries, goes: Mapping[Key, int]
+        self,
+        side: Side,
+        owner: Route | Overlap,
+        unless: Clause,
+        entries: Entries,
+        goes: Mapping[Key, int],
+        in_when: bool = False,
     ) -> None:
         kind = "route" if isinstance(owner, Route) else "overlap"
         for when, block in entries.blocks():
@@ -161,7 +167,7 @@ class _SelectiveState(State):
             for text, entry, source in _single_entries(block, owner):
                 selector = self.formula.new()
                 self.formula.entries[selector] = Detail(f"{kind} {owner.name}: {text}{within}", source)
-                super().row(side, owner, (*unless, *conditions, -selector), entry, goes)
+                super().row(side, owner, (*unless, *conditions, -selector), entry, goes, in_when or bool(when))
 
 
 def _single_entries(block: Entries, owner: Route | Overlap) -> Iterator[tuple[str, Entries, Source]]:

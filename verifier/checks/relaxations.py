@@ -27,7 +27,10 @@ def relaxations(survey: Survey, watch: Watch) -> Iterator[str]:
 def _used(survey: Survey, watch: Watch) -> Iterator[tuple[str, Iterable[Route]]]:
     rules, routes = survey.station.rules, survey.routes
     if rules.overlap_sharing == "on":
-        yield "two trains do not overrun at once (overlap sharing on)", _sharing(survey, watch)
+        yield (
+            "no train overruns into another that overruns or has done so (overlap sharing on)",
+            _sharing(survey, watch),
+        )
     if rules.overlap_switch == "idle" and len(rules.modes) > 1:
         yield "the mode changes only while no route stands (overlap switch idle)", concerned(survey, "mixed")
     if rules.flank_signals == "implied":

@@ -7,14 +7,14 @@ runs on when a point has moved behind it. So the whole claim needs some track to
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import dropwhile, groupby, product
+from itertools import dropwhile, product
 from typing import NamedTuple
 
 from verifier.checks.vacancy import overrun_wants
 from verifier.model.choices import Choice, agree, choices
 from verifier.model.station import Lie
 from verifier.model.table import Mode, Route
-from verifier.proof.plain import Movement, last_movements
+from verifier.proof.plain import Movement, last_movements, swung
 from verifier.support.watch import Watch
 from verifier.track.machines import Machines
 from verifier.track.overruns import NO_OVERRUN, Way
@@ -29,11 +29,20 @@ class _State(NamedTuple):
     choice: Choice
 
 
+def may_lie(survey: Survey, movement: Movement, lie: Lie) -> bool:
+    """Whether a machine can come to lie so while a movement stands, under its row or one that swings join to it."""
+    rows = (each.rows for each in swung(survey, movement))
+    return any(next(choices(survey.station, each, frozenset([lie]), least=True), None) for each in rows)
+
+
 class Turnings:
     def __init__(self, survey: Survey, watch: Watch) -> None:
         self.survey, self.station, self.watch = survey, survey.station, watch
         self.machines, self.section_of = Machines(survey.network, watch), survey.station.section_of
         self.two_overrun = survey.station.rules.overlap_sharing == "off"
+        self.called_into = {
+            self.section_of[name] for r in survey.routes if r.call_on for name in survey.paths[r.name].elements[-1:]
+        }
 
     def forking(self, route: Route) -> Iterator[list[_State]]:
         """The states of each row, or of rows that swings join, under which the overrun has more than one way."""
@@ -61,13 +70,9 @@ class Turnings:
 
     def move_behind_their_train(self, states: list[_State]) -> bool:
         """Whether a point can move behind a train that overruns, and so let go of track that it has yet to enter."""
-        route, _, mode, _ = states[0].movement
-        ways, rows = self.survey.overrun(route, mode).ways, {s.movement.overlap: s.movement.rows for s in states}
-        possible = {
-            lie
-            for lie in {lie for way in ways for lie in way.lies}
-            if any(next(choices(self.station, each, frozenset([lie]), least=True), None) for each in rows.values())
-        }
+        route, _, mode, _ = movement = states[0].movement
+        ways = self.survey.overrun(route, mode).ways
+        possible = {lie for lie in {lie for way in ways for lie in way.lies} if may_lie(self.survey, movement, lie)}
         ahead: defaultdict[Lie, set[str]] = defaultdict(set)
         for way in (way for way in ways if way.lies <= possible):
             for setting in (setting for setting in way.settings if -self.station.lie[setting] in possible):
@@ -84,27 +89,26 @@ class Turnings:
                     yield _State(movement, way, choice)
 
     def _checked(self, state: _State, elements: set[str]) -> set[str]:
-        """Those that are checked vacant with this way, under some lie of the other points."""
-        blocks = [each for row in state.movement.rows for each in row.blocks()]
+        """Those that are checked vacant with this way, in some stage and under some lie of the other points."""
+        blocks = [each for row in state.movement._replace(stage=None).rows for each in row.blocks()]
         possible = [block for when, block in blocks if agree([self.station.lie[s] for s in when], state.way.lies)]
         sections = {section for block in possible for section in block.detected}
         return {name for name in elements if self.section_of[name] in sections}
 
     def _rest(self, way: Way, point: str) -> Way | None:
-        """What is left of a way beyond the first section in which a train lets the point move.
+        """What is left of a way once a train lets the point move, less the section that its presence closes.
 
-        None if the train has then yet to face another end of that machine, and so can leave every way.
+        None if it has yet to come to another end of that machine, which may then take it off every way.
         """
-        station, section_of, machine = self.station, self.section_of, self.machines.number[point]
-        ends = self.machines.ends[machine]
-        guards = {section_of[end] for end in ends}.union(*[row.clears for row in self.machines.rows.get(machine, ())])
+        section_of, machine = self.section_of, self.machines.number[point]
+        ends = {section_of[end] for end in self.machines.ends[machine]}
+        guards = ends.union(*[row.clears for row in self.machines.rows.get(machine, ())])
         ports = dropwhile(lambda port: port.element != point, way.entries)
-        ports = dropwhile(lambda port: section_of[port.element] in guards, ports)
-        runs = [list(run) for _, run in groupby(ports, lambda port: section_of[port.element])]
-        rest = [port for run in runs[1:] for port in run]
-        for port in (port for port in rest if port.element in ends):
-            if len(self.survey.network.steps[port]) > 1 or station.element[port.element].kind == "derailer":
-                return None
+        rest = list(dropwhile(lambda port: section_of[port.element] in guards, ports))
+        if any(section_of[port.element] in ends for port in rest):
+            return None
+        if rest and (occupied := section_of[rest[0].element]) not in self.called_into:
+            rest = list(dropwhile(lambda port: section_of[port.element] == occupied, rest))
         names = {port.element for port in rest}
         return way._replace(covers=tuple(cover for cover in way.covers if cover.element in names))
 
@@ -113,7 +117,8 @@ class Turnings:
         by_checks: defaultdict[frozenset[str], set[str]] = defaultdict(set)
         for (movement, _, choice), elements in demands:
             route, mode, checked = movement.route, movement.mode, frozenset(choice.detected)
-            if not {self.section_of[name] for name in elements} <= checked & choice.held:
+            held = choice.held if self.station.rules.conflicts != "complete" else set()
+            if not {self.section_of[name] for name in elements} <= checked & held:
                 return False
             by_checks[checked] |= elements
         for checked, elements in by_checks.items():

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from itertools import product
 
-from verifier.checks.turning import Turnings
+from verifier.checks.turning import Turnings, may_lie
 from verifier.checks.vacancy import Wanted, overrun_wants, unchecked
 from verifier.model.choices import choices
 from verifier.model.layout import Port
@@ -44,10 +44,13 @@ def lacking(survey: Survey, found: Collection[str], watch: Watch) -> Iterator[st
 
 def _of_entries(survey: Survey, watch: Watch) -> Iterator[str]:
     """A train from the line asks only that the sections of its entry track are vacant, and that no route holds them."""
-    section_of, sections, foul = survey.station.section_of, set[str](), []
+    section_of, sections, foul, unstopped = survey.station.section_of, set[str](), [], []
     for boundary, path in entry_tracks(survey):
         sections.update(section_of[name] for name in path.elements)
         foul += [boundary] * bool(survey.fouling.beside(path))
+        unstopped += [boundary] * bool(path.end and path.end.fictitious)
+    if unstopped:
+        yield f"the first signal from {listing(unstopped, most=4)} is fictitious, and stops no train"
     if foul:
         yield f"a train that enters from {listing(foul, 'or', 4)} comes inside a fouling mark before its first signal"
     routes = watch.each("Checking entry tracks", survey.routes)
@@ -97,7 +100,7 @@ def _blind_to_overruns(survey: Survey, watch: Watch) -> list[str]:
         for movement, way in runs[route.name]:
             for cover in (cover for cover in way.covers if cover.element in survey.fouling.on):
                 for lie in (station.lie[guard] for guard in survey.fouling.guards(cover)):
-                    if next(choices(station, movement.rows, way.lies | {lie}, least=True), None):
+                    if -lie not in way.lies and all(may_lie(survey, movement, each) for each in (lie, *way.lies)):
                         against.add((cover.element, -lie))
 
     def missed(rows: tuple[Entries, ...], wanted: Wanted, given: frozenset[Lie]) -> list[str]:
@@ -117,6 +120,7 @@ def assumed(survey: Survey, whole: bool) -> Iterator[str]:
     if whole:
         yield "a route stays set until its train has arrived or left, and its signal clears once for each setting"
         yield "a train reverses only once its route has ended"
+        yield from _driving(survey)
     if whole or station.level_crossings:
         yield from _entering(survey)
     if whole and station.lie and not station.machines:
@@ -129,6 +133,15 @@ def assumed(survey: Survey, whole: bool) -> Iterator[str]:
         yield "a point moves only if every else and when entry is met after it, and what they then check is vacant"
     if survey.swings.transit:
         yield "an overlap swings only while it holds both rows, and what the new one checks is vacant"
+
+
+def _driving(survey: Survey) -> Iterator[str]:
+    station, rules = survey.station, survey.station.rules
+    if any(survey.overlap_length(route, rules.modes[-1]) for route in survey.routes):
+        alone = ", and no other overruns meanwhile" * (rules.overlap_sharing == "on")
+        yield f"a train that overruns keeps its route set until it stops, and then stays there{alone}"
+    if set_back := [name for name in survey.starting_at if station.signal[name].setback]:
+        yield f"no driver starts toward a vehicle between signal {listing(set_back, 'or', 8)} and its joint"
 
 
 def _entering(survey: Survey) -> Iterator[str]:

@@ -89,11 +89,18 @@ class State:
         return before
 
     def row(
-        self, side: Side, owner: Route | Overlap, unless: Clause, entries: Entries, goes: Mapping[Key, int]
+        self,
+        side: Side,
+        owner: Route | Overlap,
+        unless: Clause,
+        entries: Entries,
+        goes: Mapping[Key, int],
+        in_when: bool = False,
     ) -> None:
         """The entries hold, unless a literal in `unless` is true.
 
         An entry that is released has a variable in `goes`, which takes the place of the first of them.
+        A vacancy check outlasts its release, unless it is `in_when` block.
         """
         lie, literal, clauses = self.survey.station.lie, self.literal, self.cnf.clauses
         holds = side.route_holds if isinstance(owner, Route) else side.overlap_holds
@@ -106,11 +113,13 @@ class State:
         lists = (("claim", entries.held, holds), ("stop", entries.stops, side.stops), ("bar", entries.bars, side.bars))
         for keyword, names, variables in lists:
             clauses += [(*(excuse((keyword, name)) if goes else unless), variables[name]) for name in names]
-        clauses += [(*unless, side.checks[name]) for name in entries.detected if name in side.checks]
+        for keyword, names in (("claim", entries.claims), ("clear", entries.clears)):
+            watched = [name for name in names if name in side.checks]
+            clauses += [(*(excuse((keyword, name)) if in_when else unless), side.checks[name]) for name in watched]
         for setting, otherwise in entries.transfers:
             self.row(side, owner, (*excuse(("flank", setting.point)), literal(lie[setting])), otherwise, {})
         for settings, then in entries.whens:
-            self.row(side, owner, (*unless, *[-literal(lie[setting]) for setting in settings]), then, goes)
+            self.row(side, owner, (*unless, *[-literal(lie[setting]) for setting in settings]), then, goes, True)
 
     def _signals(self, slot: Slot, facing: Side) -> None:
         for route in slot.routes:

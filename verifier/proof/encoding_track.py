@@ -30,6 +30,8 @@ class _Places:
         self.overrun_fouls: defaultdict[Port, list[int]] = defaultdict(list)
         self.runs = 0
         """Its overrun is not exempt against the other slot's route."""
+        self.in_line: dict[Port, int] = {}
+        """One route is onward of the other, and the other slot's runs through this port."""
 
 
 class Dangers:
@@ -144,20 +146,25 @@ class Dangers:
 
     def _foulings(self, one: _Places, other: _Places, sharing: bool) -> None:
         """The core of an element and each of its fouling stretches meet each other."""
-        own_way: defaultdict[Port, int] = defaultdict(self.cnf.new)
         slots = [side.slot for side in self.state.sides]
-        for slot in slots:
-            for route in slot.routes:
-                for port, either in product(self.survey.marks_on_way(route, slot.mode), slots):
-                    self.cnf.clauses.append((-slot.chosen[route.name], -either.continued, own_way[port]))
+        for places, facing in zip((one, other), slots[::-1], strict=True):
+            places.in_line = defaultdict(self.cnf.new)
+            for route in facing.routes:
+                for (lies, port), either in product(self.survey.marks_on_way(route, facing.mode), slots):
+                    unless = [
+                        -facing.chosen[route.name],
+                        -either.continued,
+                        *[-self.state.literal(x) for x in sorted(lies)],
+                    ]
+                    self.cnf.clauses.append((*unless, places.in_line[port]))
 
         def spots(places: _Places, element: str) -> Iterable[tuple[Port | None, bool, Sequence[int], Clause]]:
             """Each stretch, or None for the core; whether it is an overrun's; what puts it there; and what it needs."""
             yield None, False, places.over.get(element, ()), ()
             yield None, True, [reached for _, reached in places.overruns.get((element, BODY), ())], (places.runs,)
             for port in self.survey.fouling.ports_of[element]:
-                yield port, False, places.path_fouls.get(port, ()), (-own_way[port],)
-                yield port, True, places.overrun_fouls.get(port, ()), (-own_way[port], places.runs)
+                yield port, False, places.path_fouls.get(port, ()), (-places.in_line[port],)
+                yield port, True, places.overrun_fouls.get(port, ()), (-places.in_line[port], places.runs)
 
         fouled = (port for each in (one, other) for port in (*each.path_fouls, *each.overrun_fouls))
         for element in dict.fromkeys(port.element for port in fouled):

@@ -51,9 +51,8 @@ def _places(survey: Survey, movement: Movement, other: Movement, lies: frozenset
     route, mode, element = movement.route, movement.mode, survey.station.element
     following = survey.following(route, mode).get(other.route.name)
     continues = survey.is_onward(route, other.route, other.mode)
-    own_way = []
-    if following is not None or continues:
-        own_way = survey.marks_on_way(route, mode) + survey.marks_on_way(other.route, other.mode)
+    passed = survey.marks_on_way(other.route, other.mode) if following is not None or continues else []
+    own_way = [port for needed, port in passed if needed <= lies]
 
     near = set(survey.surroundings(other.route, other.mode))
     steps = [step for step in survey.paths[route.name].steps[movement.first :] if step.element in near]

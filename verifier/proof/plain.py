@@ -56,7 +56,7 @@ def last_movements(survey: Survey, route: Route, mode: Mode) -> list[Movement]:
     return [
         movement.at(last)
         for movement in whole
-        if any(next(choices(survey.station, first.rows, least=True), None) for first in _swung(survey, movement))
+        if any(next(choices(survey.station, first.rows, least=True), None) for first in swung(survey, movement))
     ]
 
 
@@ -124,13 +124,13 @@ def setting_order(survey: Survey, one: Movement, other: Movement, lists_alone: b
     """A state with one of the two in its stage, and then the other just set; None if neither can have come later."""
     for earlier, later in ((one, other), (other, one)):
         if not is_refused(survey, later.route, earlier):
-            for pair in product(_swung(survey, earlier), _swung(survey, later._replace(stage=None))):
+            for pair in product(swung(survey, earlier), swung(survey, later._replace(stage=None))):
                 for lies in _states(survey, pair[0], pair[1], frozenset(), lists_alone):
                     return Witness(pair[0], pair[1], lies)
     return None
 
 
-def _swung(survey: Survey, movement: Movement) -> list[Movement]:
+def swung(survey: Survey, movement: Movement) -> list[Movement]:
     """The movement with each row that it may have had before."""
     joined = survey.swings.joined(movement.overlap.name) if movement.overlap else ()
     rows = [row for row in survey.rows(movement.route, movement.mode) if row.name in joined and row != movement.overlap]

@@ -1,7 +1,7 @@
 """When two routes meet, in SMT-LIB."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
 
 from verifier.model.layout import Port
@@ -55,15 +55,20 @@ class Places:
         following = table.survey.following(terms.route, terms.mode).get(other.terms.route.name)
         if following is None:
             return "true"
-
-        def one_of(sets: Iterable[frozenset[Lie]]) -> str:
-            settings = [[table.points.setting[lie] for lie in sorted(lies)] for lies in sets]
-            points.update(setting.point for some in settings for setting in some)
-            return any_of(all_of(map(table.points.lies, some)) for some in settings)
-
         if not any(following):
             return "false"
-        return f"(or {one_of(following.misses)} (and (> {other.terms.stage} 0) {one_of(following.strays)}))"
+        misses, strays = (self._one_of(sets, points) for sets in following)
+        return f"(or {misses} (and (> {other.terms.stage} 0) {strays}))"
+
+    def passes(self, port: Port, points: set[str]) -> str:
+        """Its path or overrun runs through a port with a mark."""
+        passed = self.table.survey.marks_on_way(self.terms.route, self.terms.mode)
+        return self._one_of([lies for lies, each in passed if each == port], points)
+
+    def _one_of(self, sets: Iterable[frozenset[Lie]], points: set[str]) -> str:
+        settings = [[self.table.points.setting[lie] for lie in sorted(lies)] for lies in sets]
+        points.update(setting.point for some in settings for setting in some)
+        return any_of(all_of(map(self.table.points.lies, some)) for some in settings)
 
     def starts(self, other: "Places") -> str:
         """Its start stretch is there, and is not exempt against the other."""
@@ -79,16 +84,17 @@ class Places:
         return f"(and {self.terms.before(1)} (not {sees}))"
 
     def spots(
-        self, element: str, runs: str, starts: str, own_way: list[Port]
+        self, element: str, runs: str, starts: str, in_line: Mapping[Port, str]
     ) -> Iterator[tuple[Port | None, bool, str]]:
         """At a marked element: each stretch, or None for the core; whether it is the overrun's; when it is there."""
         yield None, False, any_of(self.path.get((element, "core"), ()))
         cores = [f"(> {probe.depth} 0.0)" for probe in self.run.probes.get(element, ()) if probe.stretch == "core"]
         yield None, True, f"(and {runs} {any_of(cores)})"
         for port in self.table.survey.fouling.ports_of[element]:
-            if port not in own_way:
-                yield port, False, any_of([*self.path_fouls.get(port, ()), *[starts] * (port in self.start_fouls)])
-                yield port, True, f"(and {runs} {any_of(self.overrun_fouls.get(port, ()))})"
+            counts = f"(not {in_line.get(port, 'false')})"
+            path = any_of([*self.path_fouls.get(port, ()), *[starts] * (port in self.start_fouls)])
+            yield port, False, f"(and {counts} {path})"
+            yield port, True, f"(and {counts} {runs} {any_of(self.overrun_fouls.get(port, ()))})"
 
 
 def meet(one: Places, other: Places, points: set[str]) -> list[str]:
@@ -114,10 +120,11 @@ def meet(one: Places, other: Places, points: set[str]) -> list[str]:
             pairs = product(some_probes.get(name, ()), other_probes.get(name, ()))
             cases += [f"(and {a} {b} {probes_meet(p, q)})" for p, q in pairs if p.stretch == q.stretch]
     onward = table.continues(one.terms, other.terms) or table.continues(other.terms, one.terms)
-    own_way = [port for t in (one.terms, other.terms) if onward for port in survey.marks_on_way(t.route, t.mode)]
     for name in [name for name in common if name in survey.fouling.ports_of]:
+        ports = survey.fouling.ports_of[name] if onward else ()
+        lines = [{port: each.passes(port, points) for port in ports} for each in (other, one)]
         for p, q in product(
-            one.spots(name, runs[0], starts[0], own_way), other.spots(name, runs[1], starts[1], own_way)
+            one.spots(name, runs[0], starts[0], lines[0]), other.spots(name, runs[1], starts[1], lines[1])
         ):
             if p[0] != q[0] and not (sharing and p[1] and q[1]):
                 cases.append(f"(and {p[2]} {q[2]})")

@@ -57,7 +57,15 @@ class Table:
         terms.demands.append(f"(<= 0 {terms.stage} {len(stages) - 1})")
         return terms
 
-    def _add(self, terms: Terms, entries: Entries, when: str, sections: _Conditions, goes: Mapping[Key, int]) -> None:
+    def _add(
+        self,
+        terms: Terms,
+        entries: Entries,
+        when: str,
+        sections: _Conditions,
+        goes: Mapping[Key, int],
+        in_when: bool = False,
+    ) -> None:
         def held(keyword: str, name: str) -> str:
             return f"(and {when} {terms.before(goes[keyword, name])})" if (keyword, name) in goes else when
 
@@ -67,7 +75,8 @@ class Table:
             terms.demands += [f"(=> {held(keyword, setting.point)} {lies(setting)})" for setting in settings]
         for keyword, conditions, names in (
             ("claim", sections, (*entries.claims, *entries.reserves)),
-            ("", terms.checks, (*entries.claims, *entries.clears)),
+            ("claim" * in_when, terms.checks, entries.claims),
+            ("clear" * in_when, terms.checks, entries.clears),
             ("stop", terms.stops, entries.stops),
             ("bar", terms.bars, entries.bars),
         ):
@@ -78,7 +87,7 @@ class Table:
             self._add(terms, otherwise, f"(and {held('flank', setting.point)} (not {lies(setting)}))", sections, {})
         for settings, then in entries.whens:
             terms.points.update(setting.point for setting in settings)
-            self._add(terms, then, all_of([when, *map(lies, settings)]), sections, goes)
+            self._add(terms, then, all_of([when, *map(lies, settings)]), sections, goes, True)
 
     def continues(self, later: Terms, earlier: Terms) -> bool:
         return self.survey.is_onward(later.route, earlier.route, earlier.mode)

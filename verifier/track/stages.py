@@ -79,18 +79,19 @@ def sections_left(station: Station, path: Path) -> dict[str, int]:
     return left
 
 
-def _less(row: Entries, gone: Collection[Key]) -> Entries:
-    """A released claim stays as a vacancy check: that was made when the signal cleared."""
+def _less(row: Entries, gone: Collection[Key], checked: bool = True) -> Entries:
+    """A released check stays if it was made when the signal cleared. That of a ``when`` block may not have been."""
+    released = tuple([name for name in row.claims if ("claim", name) in gone])
     return Entries(
         locks=tuple([each for each in row.locks if ("lock", each.point) not in gone]),
         flanks=tuple([each for each in row.flanks if ("flank", each.point) not in gone]),
         transfers=tuple([each for each in row.transfers if ("flank", each.setting.point) not in gone]),
         claims=tuple([name for name in row.claims if ("claim", name) not in gone]),
         reserves=tuple([name for name in row.reserves if ("claim", name) not in gone]),
-        clears=row.clears + tuple([name for name in row.claims if ("claim", name) in gone]),
+        clears=row.clears + released if checked else tuple([n for n in row.clears if ("clear", n) not in gone]),
         stops=tuple([name for name in row.stops if ("stop", name) not in gone]),
         bars=tuple([name for name in row.bars if ("bar", name) not in gone]),
-        whens=tuple([when._replace(then=_less(when.then, gone)) for when in row.whens]),
+        whens=tuple([when._replace(then=_less(when.then, gone, checked=False)) for when in row.whens]),
     )
 
 

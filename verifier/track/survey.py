@@ -13,7 +13,7 @@ from verifier.support.numbers import Number
 from verifier.track.fouling import Foulings
 from verifier.track.network import Network
 from verifier.track.onward import Following, following, returns, signals_passed
-from verifier.track.overruns import NO_OVERRUN, Overrun, follow
+from verifier.track.overruns import NO_OVERRUN, Overrun, Way, follow
 from verifier.track.paths import Path, trace
 from verifier.track.pieces import Cover, cover_after
 from verifier.track.stages import Stages
@@ -80,13 +80,21 @@ class Survey:
         parts = [(frozenset[Lie](), [rest]), *[(r.lies, r.covers) for r in self.overrun(route, mode).reaches]]
         return [(lies, port) for lies, covers in parts for port in self.fouling.covered_by(covers)]
 
-    def marks_on_way(self, route: Route, mode: Mode) -> list[Port]:
-        """The ports with a fouling mark that the path, or some way of the overrun, runs through, but once."""
+    def marks_on_way(self, route: Route, mode: Mode) -> list[tuple[frozenset[Lie], Port]]:
+        """The ports with a fouling mark that the path or the overrun runs through, each with the lies for that.
+
+        What is in such a stretch is in line with the train. That fails at an element to which it comes twice.
+        """
         if not self.station.foulings:
             return []
-        entries = [port for reach in self.overrun(route, mode).reaches for port in reach.entries]
-        twice = self._twice(route, mode)
-        return [port for port in self.fouling.run_through(self.paths[route.name], entries) if port.element not in twice]
+        path, twice = self.paths[route.name], self._twice(route, mode)
+        always = self.fouling.run_through(path)
+        found = [(frozenset[Lie](), port) for port in always]
+        for reach in self.overrun(route, mode).reaches:
+            found += [
+                (reach.lies, port) for port in self.fouling.run_through(path, reach.entries) if port not in always
+            ]
+        return [(lies, port) for lies, port in found if port.element not in twice]
 
     def footprint(self, route: Route, mode: Mode) -> tuple[str, ...]:
         """Every element that the route's path or overrun enters, however the points lie."""
@@ -142,22 +150,29 @@ class Survey:
         longest, path = self.station.rules.modes[-1], self.paths[later.name]
         if later.start == route.end and not self.station.foulings and not self._twice(later, longest):
             return
-        own_way = self.marks_on_way(route, mode) + self.marks_on_way(later, longest)
-        ours = [(lies, port) for lies, port in self.overrun_fouls(route, mode) if port not in own_way]
-        theirs = [(frozenset[Lie](), port) for _, port in self.path_fouls(later)] + self.overrun_fouls(later, longest)
-        for one, other in product(self.overrun(route, mode).ways, self.overrun(later, longest).ways):
-            marks = [port for lies, port in theirs if lies <= other.lies and port not in own_way]
-            if returns(one, path, other, [port for lies, port in ours if lies <= one.lies], marks):
-                yield one.lies | other.lies
+        passed = self.marks_on_way(route, mode), self.marks_on_way(later, longest)
+        fouled = self.overrun_fouls(route, mode), self._fouls(later, longest)
+        for ways in product(self.overrun(route, mode).ways, self.overrun(later, longest).ways):
+            own_way = {port for way, ports in zip(ways, passed, strict=True) for port in _on(way, ports)}
+            ours, theirs = (_on(way, ports) - own_way for way, ports in zip(ways, fouled, strict=True))
+            if returns(ways[0], path, ways[1], ours, theirs):
+                yield ways[0].lies | ways[1].lies
+
+    def _fouls(self, route: Route, mode: Mode) -> list[tuple[frozenset[Lie], Port]]:
+        return [(frozenset[Lie](), port) for _, port in self.path_fouls(route)] + self.overrun_fouls(route, mode)
 
     def _twice(self, route: Route, mode: Mode) -> tuple[str, ...]:
-        """The elements that a route enters twice, by its path and some way of its overrun."""
+        """The elements that its path and some way of its overrun enter twice, or pass and come near by another leg."""
         if (key := (route.name, mode)) not in self._entered_twice:
-            found, elements = set[str](), self.paths[route.name].elements
+            found, path, fouled = set[str](), self.paths[route.name], self._fouls(route, mode)
             for way in self.overrun(route, mode).ways:
-                entered = [*elements, *[port.element for port in way.entries]]
+                entered = [*path.elements, *[port.element for port in way.entries]]
                 if len(set(entered)) < len(entered):
                     found.update(name for name, times in Counter(entered).items() if times > 1)
+                if fouled:
+                    passed = self.fouling.run_through(path, way.entries)
+                    beside = {port.element for port in _on(way, fouled).difference(passed)}
+                    found |= beside.intersection(port.element for port in passed)
             self._entered_twice[key] = tuple(found)
         return self._entered_twice[key]
 
@@ -188,3 +203,7 @@ class Survey:
             for element in path.elements:
                 routes[element].append(name)
         return routes
+
+
+def _on(way: Way, ports: list[tuple[frozenset[Lie], Port]]) -> set[Port]:
+    return {port for lies, port in ports if lies <= way.lies}
