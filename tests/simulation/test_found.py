@@ -3,6 +3,7 @@
 import pytest
 
 from tests.proof import test_whole_claim as edges
+from tests.proof.test_found_by_review import REJOINING, ROUND
 from tests.simulation.stations import is_proved
 from tests.stations import chain, edited, parse
 from verifier import simulate
@@ -51,6 +52,10 @@ FOUND = {
     "an overrun is turned into one that has come to rest": edges.OVERRUNNING,
     "or into an onward train that has come round": edges.COMING_BACK,
     "an overrun stops on a leg that is checked only when its point lies so": edges.ON_A_LEG,
+    "an overrun is turned onto track that is checked either way, and held only one": edges.CHECKED_EITHER_WAY,
+    "or checked only until the first release": edges.CHECKED_AT_FIRST,
+    "an onward route comes round to foul the overrun": ROUND,
+    "or rejoins beside it": REJOINING,
 }
 
 

@@ -16,7 +16,7 @@ from verifier.proof.encoding_track import Dangers
 from verifier.proof.plain import Movement, Witness
 from verifier.track.survey import Survey
 
-ENCODING = 2
+ENCODING = 3
 """Changes whenever the same station gives other clauses or batches. A certificate says for which it was written."""
 
 
