@@ -7,6 +7,7 @@ from itertools import combinations
 import pytest
 from hypothesis import given, settings
 
+from tests.proof.test_whole_claim import DYNAMIC
 from tests.reference.states import Model
 from tests.stations import case, case_text, damaged, drawn, parse, random_table
 from verifier import diff
@@ -115,7 +116,8 @@ def test_every_rule_of_the_proof_has_its_stricter_direction():
 )
 def test_each_rule_is_weaker_one_way_only(key, strict, weak):
     old, new = (case("loop", rules=[f"{key} {value}"]) for value in (strict, weak))
-    assert [line.split(":")[0] for line in diff(old, new).weakened] == [key]
+    lost = ["the whole claim is no longer proved"] * (strict == "whole")
+    assert [line.split(":")[0] for line in diff(old, new).weakened] == [key, *lost]
     assert not diff(new, old).weakened
 
 
@@ -198,3 +200,14 @@ def test_an_error_that_has_grown(less, more, rule):
 def test_an_error_that_stays_as_it_was_has_not_grown():
     old = case("loop-unsafe")
     assert not diff(old, replace(old, routes=old.routes[::-1], elements=old.elements[::-1])).worse
+
+
+def test_a_change_that_loses_only_the_whole_claim_is_weakening():
+    whole, less = (parse(f"{DYNAMIC} machine P {{ clear {sections} }}") for sections in ("P U Q", "P U"))
+    difference = diff(whole, less)
+    (line,) = difference.weakened
+    assert line.startswith("the whole claim is no longer proved: a point can move behind the overrun of A-N")
+    assert difference.worse
+    assert not difference.new_findings
+    assert not diff(less, whole).worse
+    assert not diff(less, less).worse

@@ -9,6 +9,7 @@ from verifier.approval.meaning import effective_rules, identity_of, station_fact
 from verifier.approval.weakening import weakenings
 from verifier.checks.apart import kept_apart
 from verifier.checks.check import check
+from verifier.checks.whole_claim import lacking
 from verifier.model.choices import choices
 from verifier.model.findings import Finding, Report
 from verifier.model.rules import Rule
@@ -16,6 +17,7 @@ from verifier.model.station import Station
 from verifier.model.table import Mode
 from verifier.proof.plain import movements
 from verifier.support.watch import Progress, Watch, collector_paused
+from verifier.support.words import listing
 from verifier.track.survey import Survey
 
 
@@ -73,9 +75,10 @@ def diff(old: Station, new: Station, *, progress: Progress | None = None) -> Dif
         gained, lost = _pairs(was, now, watch)
         kept = [(before[key], each) for key, each in after.items() if key in before and each.severity == "error"]
         grown = [each for earlier, each in watch.each("Comparing errors", kept) if has_grown(was, earlier, now, each)]
+        weakened = (*weakenings(was, now), *_lost_claim(reports[0], reports[1], now, watch))
     return Difference(
         changes=tuple(_changes(old, new)),
-        weakened=tuple(weakenings(was, now)),
+        weakened=weakened,
         newly_together=gained,
         no_longer_together=lost,
         new_findings=tuple(finding for key, finding in after.items() if key not in before),
@@ -89,6 +92,13 @@ def diff(old: Station, new: Station, *, progress: Progress | None = None) -> Dif
 def _findings(report: Report | None) -> tuple[Finding, ...]:
     """The note that counts needless exclusions is left out, since the pairs say more."""
     return (*report.of("error"), *report.of("warning")) if report else ()
+
+
+def _lost_claim(old: Report | None, new: Report | None, survey: Survey, watch: Watch) -> Iterator[str]:
+    """Only for the reasons that no finding tells."""
+    lost = old and new and old.scope.whole_claim and new.verdict == "safe" and not new.scope.whole_claim
+    if lost and (reasons := list(lacking(survey, (), watch))):
+        yield f"the whole claim is no longer proved: {listing(reasons)}"
 
 
 def _changes(old: Station, new: Station) -> Iterator[Change]:
