@@ -12,7 +12,8 @@ from verifier.model.layout import Port
 from verifier.simulation.lanes import METRE
 from verifier.simulation.railway import Railway
 from verifier.simulation.search import Search
-from verifier.simulation.steps import Run, Set, Stand, Swing, Throw, take_step
+from verifier.simulation.standing import Stand
+from verifier.simulation.steps import Run, Set, Swing, Throw, take_step
 from verifier.simulation.telling import Teller
 
 

@@ -1,27 +1,15 @@
 """Chooses the steps of a run, and seeks close calls. It can only ask: the railway decides what happens."""
 
-from collections.abc import Iterator
-from itertools import permutations
-
 from verifier.simulation.cancelling import Cancel
-from verifier.simulation.casting import Casting, Dice
+from verifier.simulation.casting import Casting
+from verifier.simulation.dice import Dice
 from verifier.simulation.interlocking import Locking
-from verifier.simulation.lanes import FAR, METRE, Lane, Span
+from verifier.simulation.lanes import FAR, METRE
+from verifier.simulation.pouncing import close_call
 from verifier.simulation.railway import Railway
-from verifier.simulation.steps import (
-    Enter,
-    Halt,
-    Reverse,
-    Run,
-    Set,
-    Stand,
-    Start,
-    Step,
-    Swing,
-    Throw,
-    take_step,
-)
-from verifier.simulation.trains import Train, first_touch
+from verifier.simulation.rows import Plan
+from verifier.simulation.standing import Stand
+from verifier.simulation.steps import Enter, Halt, Reverse, Run, Set, Start, Step, Swing, Throw, take_step
 
 _LENGTHS = [metres * METRE for metres in (4, 4, 4, 10, 20, 20, 60, 150, 400, 750)]
 _ROUNDS = (3, 8, 8, 16, 30)
@@ -40,10 +28,16 @@ class Director:
         self._looked = 0
         self.from_afar = rng.random() < (0.6 if casting.timed else 0.1)
         """Whether trains rather come up to their signals than stand there."""
-        self.patient = rng.random() < 0.3
-        self.lengths = _LENGTHS[:4] if self.patient else _LENGTHS
-        self.wanted = casting.cast(rng)
+        self.wanted, staged = casting.cast(rng)
         """The routes that the signaller keeps asking for."""
+        self.patient = rng.random() < (0.85 if staged else 0.3)
+        """Whether trains are short, and creep."""
+        self.first = self.wanted[0] if staged else None
+        self.reckless = rng.random() < 0.3
+        """Whether one that creeps goes on past its end signal."""
+        self.lengths = _LENGTHS[:4] if self.patient else _LENGTHS
+        self._queues: dict[str, int] = {}
+        """For each signal at which trains wait, how far short of it the next one has room."""
         self.machines = [machine for plan in self.wanted for machine in casting.machines[plan]]
 
     def do(self, step: Step) -> bool:
@@ -51,22 +45,21 @@ class Director:
         if not (done := take_step(self.railway, step)):
             self.steps.pop()
         elif isinstance(step, Run):
-            step.careful = (
-                True  # it may have stopped short of a known collision, and must do so when it is played again
-            )
+            # It may have stopped short of a known collision, and must do so when it is played again.
+            step.careful = True
         return done
 
     def play(self) -> None:
         rng = self.rng
-        for machine in self.machines:
-            if rng.random() < 0.3:
-                self.do(Throw(-machine))
+        self._lay_points()
         for plan in self.wanted[:]:
             self._provide(plan.route.start)
         near = self.casting.signals.get(rng.pick(self.casting.ground[rng.pick(self.wanted)]))
         bystander = rng.pick(near) if near and rng.random() < 0.4 else ""
         if bystander:
             self._provide(bystander)
+        if self.first:
+            self._set(self.first)
         eager = rng.pick((0.4, 0.9, 1))
         idle = 0
         for _ in range(rng.pick(_ROUNDS)):
@@ -90,9 +83,23 @@ class Director:
         for number in self.railway.trains:
             self.do(Run(number, overrun=True))
 
+    def _lay_points(self) -> None:
+        """Any way, before a train stands on them; but those that a route fails to lock, often along its way."""
+        rng = self.rng
+        for machine in self.machines:
+            if rng.random() < 0.3:
+                self.do(Throw(-machine))
+        for plan in self.wanted:
+            for machine in self.casting.underfoot[plan]:
+                if rng.random() < 0.5:
+                    self.do(Throw(-machine))
+        for plan in rng.shuffled(self.wanted):
+            for lie in self.casting.unlocked[plan] if rng.random() < 0.6 else ():
+                self.do(Throw(lie))
+
     def _provide(self, signal: str) -> None:
         """See that a train stands at a signal, or can come to it."""
-        rng, trains = self.rng, self.railway.trains
+        rng = self.rng
         draw, length = rng.random(), rng.pick(self.lengths)
         if self.from_afar and signal in self.casting.boundary:
             return
@@ -101,14 +108,24 @@ class Director:
         if rng.random() < 0.4:  # its tail then blocks nothing
             length = min(length, self.railway.network.at_signal[signal][0].signal_at or length)
         feeders = self.casting.ending.get(signal)
-        if (not feeders or draw < (0.3 if self.from_afar else 0.85)) and any(
-            self.do(Stand(len(trains), signal, each, short))
-            for each, short in ((length, 0), (_LENGTHS[0], 0), (_LENGTHS[0], _LENGTHS[0] + METRE))
-        ):
+        if (not feeders or draw < (0.3 if self.from_afar else 0.85)) and self._stand(signal, length):
             return
         if feeders and len(self.wanted) < 6:
             self.wanted.append(feeder := rng.pick(feeders))
             self._provide(feeder.route.start)
+
+    def _stand(self, signal: str, length: int) -> bool:
+        """At the signal, behind the trains that wait there, or within its setback."""
+        lane, trains = self.railway.network.at_signal[signal][0], self.railway.trains
+        places = [self._queues.get(signal, 0)]
+        if setback := lane.length - lane.signal_at:
+            places.insert(self.rng.random() < 0.75, -self.rng.pick((setback, min(setback, _LENGTHS[0]))))
+        for short in places:
+            for each in (length, _LENGTHS[0]):
+                if self.do(Stand(number := len(trains), signal, each, short)):
+                    self._queues[signal] = max(self._queues.get(signal, 0), short + trains[number].length + METRE)
+                    return True
+        return False
 
     def _enter(self, signal: str) -> bool:
         boundary, number = self.casting.boundary.get(signal), len(self.railway.trains)
@@ -117,10 +134,13 @@ class Director:
         )
 
     def _set_routes(self, eager: float) -> None:
-        rng = self.rng
-        for plan in rng.shuffled(self.wanted):
-            if rng.random() < eager and self.do(Set(plan, *rng.pick(plan.choices), rng.random() < 0.5)):
-                self.wanted.remove(plan)
+        for plan in self.rng.shuffled(self.wanted):
+            if self.rng.random() < eager:
+                self._set(plan)
+
+    def _set(self, plan: Plan) -> None:
+        if self.do(Set(plan, *self.rng.pick(plan.choices), self.rng.random() < 0.5)):
+            self.wanted.remove(plan)
 
     def _start_trains(self, eager: float) -> None:
         """Trains come for the routes that are set, and set off before another train can put their signals back."""
@@ -135,52 +155,27 @@ class Director:
                         self.do(Start(number))
 
     def _creep(self) -> None:
-        """A train draws forward joint by joint, so that the next route is set as early as the table allows."""
+        """A train draws forward joint by joint, so that the next one follows as early as the table allows."""
         moving = [number for number, train in self.railway.trains.items() if train.under]
-        if moving and (waiting := len(self.wanted)):
-            train = self.railway.trains[number := self.rng.pick(moving)]
-            for _ in range(_MOST_JOINTS):
-                if not self.do(Run(number, train.odometer + train.lanes[0].length - train.tail)):
-                    return
-                self._set_routes(1)
-                if len(self.wanted) < waiting:
-                    return
-
-    def _reach(self, train: Train) -> Iterator[tuple[Span, int]]:
-        """The track that a train can still come to, each piece with the odometer's reading at its lane's entry."""
-        lanes, end, signals = self.railway.authority(train)
-        locking = signals[-1][0] if signals else train.under and train.under.locking
-        if not (locking or train.boundary):
+        if not moving:
             return
-        if locking:
-            end = train.halts_at if train.overran else end + locking.plan.overlap(locking.mode)
-            lane: Lane | None
-            lane, at = lanes[-1]
-            while (
-                (at := at + lane.length) < end and (lane := lane.follow(self.railway.box.lying)) and lane.length < FAR
-            ):
-                lanes.append((lane, at))
-                if len(lanes) > len(self.railway.network.lanes):
-                    break
-        for each, at in lanes if end > train.odometer else ():
-            yield Span(each, max(0, train.odometer - at), min(each.length, end - at)), at
+        train, lockings = self.railway.trains[number := self.rng.pick(moving)], self.railway.box.set.values()
+        for _ in range(_MOST_JOINTS):
+            if not self.wanted and all(each.entered for each in lockings):
+                return
+            if not self.do(Run(number, train.odometer + train.lanes[0].length - train.tail, self.reckless)):
+                return
+            before = len(self.steps)
+            self._set_routes(1)
+            self._start_trains(1)
+            if len(self.steps) > before:
+                self._pounce()
 
     def _pounce(self) -> None:
-        """If one train can get in the way of another, put it there, and let the other run."""
-        trains = self.railway.trains
-        if len(trains) < 2 or self._looked == len(self.steps):
-            return
-        self._looked = len(self.steps)
-        reach = {number: list(self._reach(train)) for number, train in trains.items()}
-        for one, other in permutations(self.rng.shuffled(list(trains)), 2):
-            spans = [span for span, _ in reach[other]]
-            if not spans:
-                continue
-            for span, at in [(each, -FAR) for each in trains[one].cover()] + reach[one]:
-                if (touch := first_touch(span, spans)) and self.rng.random() < 0.7:
-                    self.do(Run(one, at + min(span.end, touch.at + METRE), overrun=True))
-                    self.do(Run(other, overrun=True))
-                    return
+        if len(self.railway.trains) > 1 and self._looked != len(self.steps):
+            self._looked = len(self.steps)
+            for step in close_call(self.railway, self.rng):
+                self.do(step)
 
     def _signal(self) -> None:
         """The signaller throws free points, swings an overlap or cancels a route."""

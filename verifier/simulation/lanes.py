@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import permutations
 from typing import NamedTuple
 
-from verifier.model.layout import ENDS, JUNCTIONS, Element, Port, Position, Setting
+from verifier.model.layout import ENDS, JUNCTIONS, Element, Fouling, Port, Position, Setting
 from verifier.model.station import Lie, Station
 from verifier.support.numbers import PLACES, Number
 
@@ -16,6 +16,8 @@ METRE: int = 10**PLACES
 FAR = 10**15 * METRE
 USUAL_LENGTH = 100
 """Metres between the fouling marks, or the ends, of an element that has no length."""
+_ACROSS = {("a1", "b1"): "a2", ("b1", "a1"): "b2", ("a2", "b2"): "a1", ("b2", "a2"): "b1"}
+"""For each straight way over a crossing or slip, the entry of the one that it crosses."""
 
 
 def units(metres: Number) -> int:
@@ -109,10 +111,7 @@ class Network:
                 (lane,) = self.entering[Port(name, "a")]
                 lane.roads = sorted([*lane.roads, (units(at), crossing.name)])
                 lane.back.roads = sorted([*lane.back.roads, (lane.length - units(at), crossing.name)])
-        self._marked = {
-            mark.port: [span for span in spread(self.beyond(mark.port), units(mark.metres)) if span.lane.section]
-            for mark in station.foulings
-        }
+        self._marked = {mark.port: list(self._within(mark)) for mark in station.foulings}
         for element in station.elements:
             if element.kind in JUNCTIONS:
                 self._foul(element)
@@ -151,6 +150,16 @@ class Network:
             lane.signal, lane.signal_at = signal.name, lane.length - units(signal.setback)
             self.at_signal[signal.name].append(lane)
         return lane
+
+    def _within(self, mark: Fouling) -> Iterator[Span]:
+        """The track between a port and its fouling mark. Where that takes in a diamond, both lines run over it."""
+        for span in spread(self.beyond(mark.port), units(mark.metres)):
+            lane, middle = span.lane, span.lane.length // 2
+            if lane.section:
+                yield span
+            if (lane.entry, lane.exit) in _ACROSS and span.end > middle:
+                across = self.entering[Port(lane.element.name, _ACROSS[lane.entry, lane.exit])][0]
+                yield Span(across, middle, middle + 1)
 
     def _foul(self, junction: Element) -> None:
         """Vehicles foul each other if both are inside the marks, on lines that part there."""

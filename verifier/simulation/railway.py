@@ -38,6 +38,10 @@ class Railway:
         self.travelled: set[str] = set()
         """The routes that trains have entered."""
 
+    @property
+    def next_name(self) -> str:
+        return f"train {len(self.trains) + 1}"
+
     def occupied(self) -> set[str]:
         return set().union(*[train.sections for train in self.trains.values()])
 
@@ -131,7 +135,13 @@ class Railway:
         """
         end = min(lane.length, max(lane.signal_at + units(self.rules.detection_start), train.head))
         others = [other for other in self.trains.values() if other is not train]
-        seen = [span for other in others for span in other.cover() if span.lane is lane or not _is_signalled(other)]
+        ours = Span(lane, train.head, train.head)
+        seen = [
+            span
+            for other in others
+            for span in other.cover()
+            if span.lane is lane or not other.under or self.on_sight(other, ours)
+        ]
         return first_touch(Span(lane, train.head, end), seen) is not None
 
     def _take(self, train: Train, locking: Locking) -> None:
@@ -269,10 +279,6 @@ class Railway:
         lanes, end, _ = self.authority(train)
         roads = [(name, entry + at, lane is lanes[-1][0]) for lane, entry in lanes for at, name in lane.roads]
         return {name for name, at, in_last in roads if at >= train.odometer and (at < end or not in_last)}
-
-
-def _is_signalled(train: Train) -> bool:
-    return train.under is not None and not train.under.locking.plan.route.on_sight
 
 
 def _collision(train: Train, touch: Touch, other: Train) -> HarmError:

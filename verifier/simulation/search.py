@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 from verifier.model.station import Station
 from verifier.model.story import Moment
 from verifier.simulation.cancelling import Cancel
-from verifier.simulation.casting import Casting, Dice
+from verifier.simulation.casting import Casting
+from verifier.simulation.dice import Dice
 from verifier.simulation.director import Director
 from verifier.simulation.interlocking import Table
 from verifier.simulation.lanes import FAR, METRE, USUAL_LENGTH, Network
 from verifier.simulation.railway import Railway
 from verifier.simulation.roads import Wiring
-from verifier.simulation.steps import Enter, Run, Set, Stand, Step, Swing, Throw, take_step
+from verifier.simulation.standing import Stand
+from verifier.simulation.steps import Enter, Run, Set, Step, Swing, Throw, take_step
 from verifier.simulation.telling import Teller, sentence
 from verifier.simulation.trains import HarmError, HazardKey, HazardKind
 from verifier.support.watch import Watch
@@ -148,5 +150,7 @@ def _plainer(step: Step) -> Iterator[Step]:
         for length in (100 * METRE, 20 * METRE):
             if step.length < length:
                 yield replace(step, length=length)
+        if isinstance(step, Stand) and step.short:
+            yield replace(step, short=0)
     elif isinstance(step, Set) and step.mode == "long" and ("short", step.row) in step.plan.choices:
         yield replace(step, mode="short")

@@ -9,47 +9,8 @@ from verifier.simulation.interlocking import Locking
 from verifier.simulation.lanes import FAR, METRE, per_second
 from verifier.simulation.railway import INSTANT, Railway
 from verifier.simulation.rows import Plan
-from verifier.simulation.trains import HarmError, Passage, Train, first_touch
-
-
-def _name(railway: Railway) -> str:
-    return f"train {len(railway.trains) + 1}"
-
-
-@dataclass(slots=True)
-class Stand:
-    """Before anything is set, a train stands `short` of a signal. It is cut to the track that there is behind it.
-
-    Nothing says how it came there, so it was left with care: past any level crossing before its signal, and foul of
-    no other train and no entry track. It leaves by that signal.
-    """
-
-    train: int
-    signal: str
-    length: int
-    short: int = 0
-
-    def do(self, railway: Railway) -> bool:
-        lying = railway.box.lying
-        lanes = [lane for lane in railway.network.at_signal[self.signal] if not lane.against(lying)][:1]
-        if not lanes or railway.box.set or railway.box.entries or railway.travelled:
-            return False
-        head = room = lanes[0].signal_at - self.short
-        while 0 <= room < self.length and (behind := lanes[0].back.follow(lying)) and not behind.against(lying):
-            if any(behind.element is lane.element for lane in lanes):
-                break
-            lanes.insert(0, behind.back)
-            room += behind.length
-        if room <= 0 or any(head <= at < lanes[-1].signal_at for at, _ in lanes[-1].roads):
-            return False
-        length = min(self.length, room)
-        train = Train(_name(railway), length, lanes, room - length, head, [""] * len(lanes))
-        for span in train.cover():
-            touch = first_touch(span, railway.network.way_in) if span.lane.fouls else None
-            if railway.obstacle(None, span) or (touch and touch.junction):
-                return False
-        railway.trains[self.train] = train
-        return True
+from verifier.simulation.standing import Stand
+from verifier.simulation.trains import HarmError, Passage, Train
 
 
 @dataclass(slots=True)
@@ -66,7 +27,7 @@ class Enter:
             return False
         railway.box.entries[self.boundary] = sections
         lanes = [railway.network.inbound[self.boundary]]
-        train = Train(_name(railway), self.length, lanes, FAR - self.length, FAR, [""], boundary=self.boundary)
+        train = Train(railway.next_name, self.length, lanes, FAR - self.length, FAR, [""], boundary=self.boundary)
         railway.trains[self.train] = train
         return True
 

@@ -9,13 +9,13 @@ from verifier.model.story import Moment, Stretch
 from verifier.simulation.cancelling import Cancel
 from verifier.simulation.lanes import METRE
 from verifier.simulation.railway import INSTANT, Railway
+from verifier.simulation.standing import Stand
 from verifier.simulation.steps import (
     Enter,
     Halt,
     Reverse,
     Run,
     Set,
-    Stand,
     Start,
     Step,
     Swing,
