@@ -302,3 +302,15 @@ def test_a_released_check_in_a_when_block_is_made_no_more(keyword):
     text = edited(text, (clauses, f"{clauses}; release after S {{ {keyword} G }}"))
     assert [finding.rule for finding in report_of(text).of("error")] == ["undetected-overrun"]
     assert summary(report_of(text)) == expected(parse(text))
+
+
+def test_a_train_may_run_through_a_fouling_stretch_that_its_overlap_covers_too():
+    text = f"""rules {{ overlap 50; flank off; detection overlap required }}
+    boundary W; buffer E; buffer X; buffer Y; track L length 500; track T length 600; point P length 30
+    track F length 500; point Q length 30; track G length 300; track H length 300; fouling Q.reverse 12
+    {chain("W", "L", "T", "P.toe>normal", "F", "E")}{chain("Y", "H", "Q.normal>toe", "G", "X")}
+    link P.reverse -- Q.reverse; signal A at L.b; signal N at T.b
+    route A-N from A to N {{ claim T }}
+    route N-E from N to E {{ lock P normal; claim P F; clear Q }}
+    overlap N at N {{ claim P F Q }}"""
+    assert faults(text) == set()

@@ -89,11 +89,12 @@ class Model(Movements):
             parted.pop(0)
         spared = self.own_ports(ours) | self.own_ports(onward)
         fouled = ours.fouls["overrun"], set().union(*onward.fouls.values())
-        our_marks, their_marks = ({name for name, place in each - spared if place != "core"} for each in fouled)
+        our_marks, their_marks = ({mark for mark in each - spared if mark[1] != "core"} for each in fouled)
         entered = {name for name, _ in way}
         return bool(
-            entered & ({name for name, _ in parted} | their_marks)
-            or our_marks & ({name for name, _ in course} | their_marks)
+            entered & {name for name, _ in (*parted, *their_marks)}
+            or {name for name, _ in our_marks} & {name for name, _ in course}
+            or any(a[0] == b[0] and a != b for a, b in product(our_marks, their_marks))
         )
 
     def exempt(self, ours, theirs):

@@ -1,6 +1,7 @@
 """When an overrun follows a route that is onward of its own, so that the two are one train."""
 
 from collections.abc import Collection, Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from verifier.model.choices import choices
@@ -80,5 +81,7 @@ def returns(ours: Way, path: Path, theirs: Way, our_marks: Collection[Port], the
     entered = {port.element for port in ours.entries}
     if not entered.isdisjoint([port.element for port in course[common:]]):
         return True
-    near = {port.element for port in (*course, *their_marks)}
-    return any(port.element in near for port in our_marks) or any(port.element in entered for port in their_marks)
+    on_course = {port.element for port in course}
+    if any(port.element in on_course for port in our_marks) or any(port.element in entered for port in their_marks):
+        return True
+    return any(one.element == other.element and one != other for one, other in product(our_marks, their_marks))
