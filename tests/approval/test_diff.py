@@ -7,9 +7,9 @@ from itertools import combinations
 import pytest
 from hypothesis import given, settings
 
-from tests.proof.test_whole_claim import DYNAMIC
+from tests.proof.test_whole_claim import DYNAMIC, JOINING
 from tests.reference.states import Model
-from tests.stations import case, case_text, damaged, drawn, parse, random_table
+from tests.stations import case, case_text, damaged, drawn, edited, parse, random_table
 from verifier import diff
 from verifier.approval.weakening import AS_STRICT
 from verifier.model.rules import SPELLING
@@ -206,8 +206,15 @@ def test_a_change_that_loses_only_the_whole_claim_is_weakening():
     whole, less = (parse(f"{DYNAMIC} machine P {{ clear {sections} }}") for sections in ("P U Q", "P U"))
     difference = diff(whole, less)
     (line,) = difference.weakened
-    assert line.startswith("the whole claim is no longer proved: a point can move behind the overrun of A-N")
+    assert line.startswith("the whole claim is no longer proved: P can move behind the overrun of A-N")
     assert difference.worse
     assert not difference.new_findings
     assert not diff(less, whole).worse
     assert not diff(less, less).worse
+
+
+def test_so_is_one_that_loses_it_by_a_mere_note():
+    old, new = (
+        parse(edited(JOINING, ("overlap 120", "overlap 0"), ("A at L.b", f"A at L.b setback {m}"))) for m in (50, 60)
+    )
+    assert diff(old, new).weakened == ("the whole claim is no longer proved: undetected-start is found",)

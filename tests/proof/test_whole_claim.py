@@ -3,7 +3,7 @@
 import pytest
 
 from tests.stations import case_text, chain, edited, parse
-from verifier import check
+from verifier import check, derive
 
 TOWARD, BEHIND = "can be turned toward its train", "can move behind the overrun of A-N"
 
@@ -124,6 +124,30 @@ def test_a_machine_does_not_move_with_an_overrun_between_its_ends():
     assert not lacks(COUPLED + "machine P { clear P U Q }")
 
 
+def test_but_it_may_before_a_trailing_end():
+    assert not lacks(JOINING + "couple P Q; overlap N at N { claim P U Q F G }")
+
+
+def test_the_report_names_the_point_and_what_its_machine_lacks():
+    told = (
+        "P can move behind the overrun of A-N and let M-E into F ahead of it, since its machine row lacks `clear U Q`"
+    )
+    assert told in lacks(DYNAMIC)
+
+
+@pytest.mark.parametrize("design", ["zone", "directional", "swinging", "dynamic", "route"])
+def test_a_derived_table_has_the_whole_claim_and_watches_no_more_than_it_must(design):
+    result = derive(parse(FORK), overlaps=design, replace_table=True)
+    watched = {row.point: row.clears for row in result.station.machines}
+    assert result.report.scope.whole_claim
+    assert watched == {"P": ("P", "U", "Q") if design in ("swinging", "dynamic") else ("P",), "Q": ("Q",)}
+
+
+def test_derive_keeps_a_machine_row_that_is_given():
+    result = derive(parse(FORK + "machine P { clear P }"), overlaps="dynamic")
+    assert (result.station.machines[0].clears, result.report.scope.whole_claim) == (("P",), False)
+
+
 COMING_BACK = f"""rules {{ overlap 120; flank off; detection overlap required }}
 boundary W; buffer E; buffer X; track L length 500; track T length 300; point P length 30; crossing C length 30
 track F length 100; track G length 200; track H length 200; track J length 10; signal A at L.b; signal N at T.b
@@ -136,7 +160,51 @@ overlap N at N {{ claim P C F G }}
 
 def test_an_onward_train_does_not_come_back_unseen():
     assert TOWARD in lacks(COMING_BACK)
-    assert not lacks(COMING_BACK, ("claim P C F G", "claim P C F G; clear H"))
+    near = edited(COMING_BACK, ("G length 200", "G length 50"))
+    assert not lacks(near, ("claim P C F G", "claim P C F G H"))
+
+
+FOLLOWED = f"""rules {{ overlap 50; flank off; detection overlap required }}
+boundary W; buffer E; track L length 500; track T length 300; point Z length 30; track U length 300
+derailer D length 2; track F length 100; point Q length 30; track H length 100; fouling Q.reverse 15
+signal A at L.b; signal N at T.b overlap 125; signal M at U.b
+{chain("W", "L", "T", "Z.toe>normal", "U", "D", "Q.normal>toe", "H", "E")}{chain("Z.reverse", "F", "Q.reverse")}
+route A-N from A to N {{ claim T }}
+overlap N at N {{ lock Z reverse; claim Z F Q; flank D on }}
+route N-M from N to M {{ lock Z normal; claim Z U; release after Z {{ lock Z; claim Z }} }}
+overlap M at M {{ claim D Q H F }}
+"""
+
+
+def test_a_train_that_follows_does_not_overrun_foul_of_ours():
+    assert "once A-N has ended, the overrun of N-M can be turned toward its train in F" in lacks(FOLLOWED)
+    assert not lacks(FOLLOWED, ("; release after Z { lock Z; claim Z }", ""))
+
+
+FROM_THE_SIDE = f"""rules {{ overlap 150; onward any; flank off; detection overlap required }}
+boundary W; boundary V; buffer E; track L length 500; track T length 300; point Z length 30; derailer D length 2
+track U length 60; track J length 500; point Y length 30; track K length 40; point Q length 30; track F length 300
+signal A at L.b; signal N at T.b; signal B at J.b overlap 0; signal M at K.b overlap 0
+{chain("W", "L", "T", "Z.toe>normal", "D", "U", "Q.normal>toe", "F", "E")}{chain("Z.reverse", "Y.reverse")}
+{chain("V", "J", "Y.normal>toe", "K", "Q.reverse")}
+route A-N from A to N {{ claim T }}
+overlap N1 at N {{ lock Z normal; claim Z D U Q F; clear K }}
+overlap N2 at N {{ lock Z reverse; claim Z Y K Q F }}
+route B-M from B to M {{ lock Y normal; claim Y K }}
+route M-E from M to E {{ lock Q reverse; claim Q F; flank D on }}
+"""
+
+
+def test_an_onward_route_is_not_taken_by_a_train_from_the_side():
+    assert "once M-E has ended" in lacks(FROM_THE_SIDE)
+    assert not lacks(FROM_THE_SIDE, ("onward any", "onward next"))
+
+
+def test_track_that_no_other_train_can_come_to_need_not_be_held():
+    text = edited(FORK, ("overlap 120", "overlap 50")) + "overlap N at N { claim P; clear U G }\n"
+    assert not lacks(text + "route N-X from N to X { lock P reverse; claim P G }")
+    opposing = "signal C at G.b; signal O at T.a overlap 0; route C-O from C to O { lock P reverse; claim P T }"
+    assert not lacks(text + opposing, ("C at G.b", "C at G.a"))
 
 
 ON_A_LEG = f"""rules {{ overlap 55; flank off; detection overlap required }}
@@ -156,6 +224,18 @@ def test_a_leg_on_which_an_overrun_can_stop_is_checked_however_its_point_lies():
     assert not lacks(ON_A_LEG, ("when Q normal { clear Q }", "clear Q"))
     assert not lacks(ON_A_LEG, ("claim C Q", "claim C Q; lock Q normal"))
     assert not lacks(ON_A_LEG, ("overlap 55", "overlap 30"))
+
+
+def test_nor_does_a_machine_that_can_move_between_its_ends():
+    text = edited(
+        ON_A_LEG,
+        ("overlap 55", "overlap 125"),
+        ("link T.b -- C.a1", chain("T.b", "P.toe>normal", "U", "C.a1") + chain("P.reverse", "S", "Z")),
+        ("claim C Q", "claim P U C Q S"),
+    )
+    text += "buffer Z; point P length 30; track U length 40; track S length 300; couple P Q\n"
+    assert "unseen foul of B-X" in lacks(text)
+    assert not lacks(text + "machine P { clear P U C Q }")
 
 
 def test_nor_does_a_swing_free_that_point():
@@ -190,7 +270,9 @@ def test_an_overrun_keeps_no_call_on_out_of_the_section_that_it_is_in():
 
 
 def test_claims_guard_nothing_where_the_interlocking_has_only_lists():
-    assert TOWARD in lacks(DERAILER, ("clear D", "claim D"), ("overlap 60", "overlap 60; conflicts complete"))
+    text = edited(DERAILER, ("clear D", "claim D"), ("overlap 60", "overlap 60; conflicts complete"))
+    assert TOWARD in lacks(text)
+    assert not lacks(text, ("claim T", "claim T; conflicts B-E"), ("flank D on", "flank D on; conflicts A-N"))
 
 
 IN_TWO = ("link L.b -- T.a", "track S length 300; link L.b -- S.a; link S.b -- T.a")
@@ -218,3 +300,12 @@ def test_what_is_left_to_drivers_is_said_where_the_station_has_it():
     assert "no other overruns" in assumed(("overlap 60", "overlap 60; overlap sharing on"))
     assert "between signal A and its joint" in assumed(("A at L.b", "A at L.b setback 5"))
     assert "its joint" not in assumed() and "no other" not in assumed()
+    assert "on sight" in assumed() and "its own tail" not in assumed()
+
+
+def test_a_route_that_crosses_itself_limits_the_length_of_its_trains():
+    text = f"""rules {{ overlap 0; flank off }}
+    boundary W; buffer E; track L length 900; crossing C length 30; track R length 200; track T length 900
+    {chain("W", "L", "C.a1>b1", "R", "C.a2>b2", "T", "E")}
+    signal A at L.b; route A-E from A to E {{ claim C R T }}"""
+    assert "no train under A-E is so long that it comes round to its own tail" in check(parse(text)).scope.assumptions

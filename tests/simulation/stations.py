@@ -272,22 +272,10 @@ def is_proved(station):
     return report.verdict == "safe" and report.scope.whole_claim and not UNSEEN & {f.rule for f in report.findings}
 
 
-def _watching_overlaps(station):
-    """No point of an overlap moves while a vehicle is in a row of that signal."""
-    rows = [(row.signal, block.detected) for row in station.overlaps for _, block in row.entries.blocks()]
-    machines = []
-    for machine in station.machines:
-        signals = {signal for signal, sections in rows if station.section_of[machine.point] in sections}
-        more = [name for signal, sections in rows if signal in signals for name in sections]
-        machines.append(replace(machine, clears=tuple(dict.fromkeys([*machine.clears, *more]))))
-    return replace(station, machines=tuple(machines))
-
-
 def proved(rng):
     """Up to four stations on one layout, of which the whole claim is proved. Each is weaker than the one before."""
     found, station = [], derived(rng)
-    station = station and next(filter(is_proved, [station, _watching_overlaps(station)]), None)
-    for _ in range(4 if station else 0):
+    for _ in range(4 if station and is_proved(station) else 0):
         before = station
         for _ in range(6):
             if (weaker := weakened(rng, station)) != station and is_proved(weaker):

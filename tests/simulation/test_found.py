@@ -51,6 +51,8 @@ FOUND = {
     "a derailer comes off once the route that held it has ended": edges.DERAILER,
     "an overrun is turned into one that has come to rest": edges.OVERRUNNING,
     "or into an onward train that has come round": edges.COMING_BACK,
+    "or into one that followed it, and overran foul of it": edges.FOLLOWED,
+    "or into one that came to an onward route from the side": edges.FROM_THE_SIDE,
     "an overrun stops on a leg that is checked only when its point lies so": edges.ON_A_LEG,
     "an overrun is turned onto track that is checked either way, and held only one": edges.CHECKED_EITHER_WAY,
     "or checked only until the first release": edges.CHECKED_AT_FIRST,

@@ -17,7 +17,6 @@ from verifier.model.station import Station
 from verifier.model.table import Mode
 from verifier.proof.plain import movements
 from verifier.support.watch import Progress, Watch, collector_paused
-from verifier.support.words import listing
 from verifier.track.survey import Survey
 
 
@@ -95,10 +94,10 @@ def _findings(report: Report | None) -> tuple[Finding, ...]:
 
 
 def _lost_claim(old: Report | None, new: Report | None, survey: Survey, watch: Watch) -> Iterator[str]:
-    """Only for the reasons that no finding tells."""
+    """Only for the reasons that no error or warning tells."""
     lost = old and new and old.scope.whole_claim and new.verdict == "safe" and not new.scope.whole_claim
-    if lost and (reasons := list(lacking(survey, (), watch))):
-        yield f"the whole claim is no longer proved: {listing(reasons)}"
+    if new and lost and (reasons := list(lacking(survey, {note.rule for note in new.of("note")}, watch))):
+        yield f"the whole claim is no longer proved: {'; '.join(reasons)}"
 
 
 def _changes(old: Station, new: Station) -> Iterator[Change]:

@@ -38,7 +38,7 @@ def scope_of(survey: Survey, findings: Sequence[Finding], complete: bool, watch:
         if whole := not reasons:
             proved.append("the whole claim: no trains meet, however many and however long")
         else:
-            unproved.append(f"that no train meets one which has no route left: {listing(reasons)}")
+            unproved.append(f"that no train meets one which has no route left: {'; '.join(reasons)}")
     assumed += whole_claim.assumed(survey, whole) if complete else ()
     return Scope(tuple(proved), tuple(_rules(station)), (*unproved, _NEVER_CLAIMED), tuple(assumed), whole)
 

@@ -3,10 +3,12 @@
 from collections.abc import Collection, Iterator
 from itertools import product
 
-from verifier.checks.turning import Turnings, may_lie
+from verifier.checks.forks import Forks, may_lie
+from verifier.checks.turning import Turning, Turnings
 from verifier.checks.vacancy import Wanted, overrun_wants, unchecked
 from verifier.model.choices import choices
 from verifier.model.layout import Port
+from verifier.model.names import quote_names
 from verifier.model.station import Lie
 from verifier.model.table import Entries, Route
 from verifier.proof.plain import Movement, last_movements, movements
@@ -74,23 +76,31 @@ def _holds(survey: Survey, route: Route, sections: set[str]) -> bool:
 
 
 def _of_overruns(survey: Survey, watch: Watch) -> Iterator[str]:
-    turnings, toward, behind = Turnings(survey, watch), list[str](), list[str]()
-    for route in watch.each("Checking overruns", survey.routes):
-        forking = list(turnings.forking(route))
-        toward += [route.name] * any(map(turnings.turn_toward_a_train, forking))
-        behind += [route.name] * any(map(turnings.move_behind_their_train, forking))
-    if toward:
-        yield f"once another route has ended, the overrun of {listing(toward, most=4)} can be turned toward its train"
-    if behind:
-        yield f"a point can move behind the overrun of {listing(behind, most=4)}, and free the track ahead of it"
+    turnings = list(Turnings(survey, watch))
+    for alike in ([each for each in turnings if not each.move], [each for each in turnings if each.move]):
+        if alike:
+            others = [name for name in dict.fromkeys(each.route for each in alike) if name != alike[0].route]
+            yield _told(survey, alike[0]) + f" (likewise for {listing(others, most=4)})" * bool(others)
     if blind := _blind_to_overruns(survey, watch) if survey.station.foulings else []:
         yield f"an overrun can stop unseen foul of {listing(blind, most=4)}, before a point that lies against it"
+
+
+def _told(survey: Survey, turning: Turning) -> str:
+    route, move, element, other = turning
+    section = survey.station.section_of.get(element)
+    if not move:
+        came = f"once {other} has ended" if other else "when one has come from the line"
+        return f"{came}, the overrun of {route} can be turned toward its train in {section}"
+    harm = f"let {other or 'a train from the line'} into {section} ahead of it" if element else "turn it further on"
+    guards = f"`clear {quote_names(move.sections)}`"
+    return f"{move.point} can move behind the overrun of {route} and {harm}, since its machine row lacks {guards}"
 
 
 def _blind_to_overruns(survey: Survey, watch: Watch) -> list[str]:
     """The routes that spare a check of a point's leg while it lies the other way, though an overrun can be there."""
     station, runs = survey.station, dict[str, list[tuple[Movement, Way]]]()
     against: set[tuple[str, Lie]] = set()
+    forks = Forks(survey, watch)
     for route in watch.each("Checking fouling marks", survey.routes):
         runs[route.name] = [
             run
@@ -100,7 +110,8 @@ def _blind_to_overruns(survey: Survey, watch: Watch) -> list[str]:
         for movement, way in runs[route.name]:
             for cover in (cover for cover in way.covers if cover.element in survey.fouling.on):
                 for lie in (station.lie[guard] for guard in survey.fouling.guards(cover)):
-                    if -lie not in way.lies and all(may_lie(survey, movement, each) for each in (lie, *way.lies)):
+                    free = all(may_lie(survey, movement, each) for each in (lie, *way.lies))
+                    if free and forks.may_meet(way, cover.element, lie):
                         against.add((cover.element, -lie))
 
     def missed(rows: tuple[Entries, ...], wanted: Wanted, given: frozenset[Lie]) -> list[str]:
@@ -119,7 +130,7 @@ def assumed(survey: Survey, whole: bool) -> Iterator[str]:
     station, rows = survey.station, survey.station.entries
     if whole:
         yield "a route stays set until its train has arrived or left, and its signal clears once for each setting"
-        yield "a train reverses only once its route has ended"
+        yield "a train reverses only once its route has ended, and goes on sight as far as its next signal"
         yield from _driving(survey)
     if whole or station.level_crossings:
         yield from _entering(survey)
@@ -142,6 +153,8 @@ def _driving(survey: Survey) -> Iterator[str]:
         yield f"a train that overruns keeps its route set until it stops, and then stays there{alone}"
     if set_back := [name for name in survey.starting_at if station.signal[name].setback]:
         yield f"no driver starts toward a vehicle between signal {listing(set_back, 'or', 8)} and its joint"
+    if looping := [route.name for route in survey.routes if survey.twice(route, rules.modes[-1])]:
+        yield f"no train under {listing(looping, 'or', 8)} is so long that it comes round to its own tail"
 
 
 def _entering(survey: Survey) -> Iterator[str]:

@@ -87,7 +87,7 @@ class Survey:
         """
         if not self.station.foulings:
             return []
-        path, twice = self.paths[route.name], self._twice(route, mode)
+        path, twice = self.paths[route.name], self.twice(route, mode)
         always = self.fouling.run_through(path)
         found = [(frozenset[Lie](), port) for port in always]
         for reach in self.overrun(route, mode).reaches:
@@ -148,7 +148,7 @@ class Survey:
         if route.call_on and self.station.section_of[self.paths[route.name].elements[-1]] not in route.entries.detected:
             yield frozenset()
         longest, path = self.station.rules.modes[-1], self.paths[later.name]
-        if later.start == route.end and not self.station.foulings and not self._twice(later, longest):
+        if later.start == route.end and not self.station.foulings and not self.twice(later, longest):
             return
         passed = self.marks_on_way(route, mode), self.marks_on_way(later, longest)
         fouled = self.overrun_fouls(route, mode), self._fouls(later, longest)
@@ -161,7 +161,7 @@ class Survey:
     def _fouls(self, route: Route, mode: Mode) -> list[tuple[frozenset[Lie], Port]]:
         return [(frozenset[Lie](), port) for _, port in self.path_fouls(route)] + self.overrun_fouls(route, mode)
 
-    def _twice(self, route: Route, mode: Mode) -> tuple[str, ...]:
+    def twice(self, route: Route, mode: Mode) -> tuple[str, ...]:
         """The elements that its path and some way of its overrun enter twice, or pass and come near by another leg."""
         if (key := (route.name, mode)) not in self._entered_twice:
             found, path, fouled = set[str](), self.paths[route.name], self._fouls(route, mode)

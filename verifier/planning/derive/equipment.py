@@ -1,6 +1,6 @@
 """Derives what the walk back checks: machine rows, ``close``, strike-in rows, delays and approach locking."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 from math import ceil
 from typing import Any, TypeVar
@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from verifier.checks.approach import Braking
 from verifier.checks.crossings import check_open
 from verifier.checks.strike_rows import Plans, joined, merge, named, plans_for
+from verifier.checks.turning import Turnings
 from verifier.checks.warning_times import Warnings, least_delays, warnings_of
 from verifier.model.station import Station
 from verifier.model.table import Approach, Machine, Overlap, Route
@@ -43,6 +44,19 @@ def with_equipment(
         if added := [count(n, what) for what, n in (_crossing_entries(station) - before).items()]:
             notes.append(f"added for level crossings: {listing(added)}")
     return station, notes
+
+
+def with_overruns_guarded(station: Station, given: Station, watch: Watch) -> Station:
+    """The station with more in the machine rows that `given` lacks: no point moves behind an overrun to its harm."""
+    turnings, more = Turnings(Survey(station), watch), defaultdict[int, list[str]](list)
+    number = turnings.forks.machines.number
+    for move in filter(None, (turning.move for turning in turnings)):
+        more[number[move.point]] += move.sections
+    rows = [
+        replace(row, clears=tuple(dict.fromkeys([*row.clears, *more[number[row.point]]])))
+        for row in station.machines[len(given.machines) :]
+    ]
+    return replace(station, machines=(*given.machines, *rows))
 
 
 def _crossing_entries(station: Station) -> Counter[str]:

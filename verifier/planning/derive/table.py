@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations, product
 from typing import get_args
 
@@ -13,7 +14,7 @@ from verifier.model.station import Station
 from verifier.model.table import Exclusion, Route
 from verifier.planning.derive.closing import closed
 from verifier.planning.derive.double_protection import pass_on
-from verifier.planning.derive.equipment import with_equipment
+from verifier.planning.derive.equipment import with_equipment, with_overruns_guarded
 from verifier.planning.derive.protection import Protection, route_row
 from verifier.planning.overlaps.classic import Design, classic_rows, with_swings
 from verifier.planning.variants import MAX_VARIANTS, find_variants, no_routes
@@ -72,7 +73,11 @@ def derive(
         if replace_table:
             station = replace(station, routes=(), overlaps=(), exclusions=(), swings=(), machines=(), strike_ins=())
         result, notes = drafted(station, watch, max_variants, overlaps, conflict_lists, approach_locking)
-        result, report = closed(result, station, lambda each: check(each, engine=engine, progress=progress))
+        prove = partial(check, engine=engine, progress=progress)
+        result, report = closed(result, station, prove)
+        lacking = report.verdict == "safe" and not report.scope.whole_claim
+        if lacking and (guarded := with_overruns_guarded(result, station, watch)) != result:
+            result, report = guarded, prove(guarded)
     routes = tuple(route.name for route in result.routes[len(station.routes) :])
     return Derivation(
         result, report, routes, tuple(row.name for row in result.overlaps[len(station.overlaps) :]), tuple(notes)

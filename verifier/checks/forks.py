@@ -1,0 +1,158 @@
+"""Overruns over points that can move while their route stands: the track that they need beyond their present way."""
+
+from collections import defaultdict
+from collections.abc import Container, Iterator, Sequence
+from itertools import dropwhile
+from typing import NamedTuple
+
+from verifier.checks.vacancy import overrun_wants
+from verifier.model.choices import Choice, agree, choices
+from verifier.model.layout import Port
+from verifier.model.station import Lie
+from verifier.model.table import Route
+from verifier.proof.plain import Movement, last_movements, swung
+from verifier.support.watch import Watch
+from verifier.track.machines import Machines
+from verifier.track.overruns import Way
+from verifier.track.survey import Survey
+
+
+class Move(NamedTuple):
+    """A point that can move once an overrun has passed it."""
+
+    point: str
+    ahead: frozenset[str]
+    """What the train can still enter then, or be fouled from."""
+    astray: bool
+    """It has yet to face another end of that machine, which may take it off every way."""
+    sections: tuple[str, ...]
+    """With these in its machine row, it would not."""
+
+
+class State(NamedTuple):
+    """A movement in its last stage, and the way that its overrun has."""
+
+    movement: Movement
+    way: Way
+    held: frozenset[str]
+    """The sections that it holds at least."""
+    seen: frozenset[str]
+    """The elements that it checks vacant at least, of those that some way needs, and the last of its path."""
+    aside: frozenset[str] = frozenset()
+    """What it needs off this way, and may check already: that is not checked again when a point moves."""
+    moves: tuple[Move, ...] = ()
+    """Those by which it can have come to this state while its train overruns."""
+
+    @property
+    def reach(self) -> set[str]:
+        """Where its train can come to."""
+        return _entered(self.way).union(*[move.ahead for move in self.moves])
+
+
+_Plain = tuple[Movement, Way, Choice]
+
+
+def _entered(way: Way) -> set[str]:
+    return {cover.element for cover in way.covers}
+
+
+def may_lie(survey: Survey, movement: Movement, lie: Lie) -> bool:
+    """Whether a machine can come to lie so while a movement stands, under its row or one that swings join to it."""
+    rows = (each.rows for each in swung(survey, movement))
+    return any(next(choices(survey.station, each, frozenset([lie]), least=True), None) for each in rows)
+
+
+class Forks:
+    def __init__(self, survey: Survey, watch: Watch) -> None:
+        self.survey, self.station = survey, survey.station
+        self.machines, self.section_of = Machines(survey.network, watch), survey.station.section_of
+        self.called_into = {
+            self.section_of[name] for r in survey.routes if r.call_on for name in survey.paths[r.name].elements[-1:]
+        }
+
+    def states(self, route: Route) -> Iterator[list[State]]:
+        """Those of each mode and row, or of rows that swings join."""
+        for mode in self.station.rules.modes:
+            joined: defaultdict[str, list[_Plain]] = defaultdict(list)
+            for movement in last_movements(self.survey, route, mode):
+                name = self.survey.swings.joined(movement.overlap.name)[0] if movement.overlap else ""
+                for way in self.survey.overrun(route, mode).ways:
+                    for choice in choices(self.station, movement.rows, way.lies, least=True):
+                        joined[name].append((movement, way, choice))
+            for plain in joined.values():
+                forking = len({way.lies for _, way, _ in plain}) > 1
+                yield self._forking(plain) if forking else [self._state(each, _entered(each[1])) for each in plain]
+
+    def _state(self, plain: _Plain, needed: set[str]) -> State:
+        movement, way, choice = plain
+        names, checked = (*self.survey.paths[movement.route.name].elements[-1:], *needed), choice.detected
+        seen = frozenset([name for name in names if self.section_of[name] in checked])
+        return State(movement, way, frozenset(choice.held), seen)
+
+    def _forking(self, plain: list[_Plain]) -> list[State]:
+        wanted: defaultdict[Lie, set[str]] = defaultdict(set)
+        for movement, way, _ in plain:
+            names = [name for name, _ in overrun_wants(self.survey, movement, way, "whole")]
+            for lie in way.lies:
+                wanted[lie].update(names)
+        needed, moves, states = set[str]().union(*wanted.values()), self._moves(plain[0][0]), []
+        for each in plain:
+            movement, way, _ = each
+            off_way = (needed - _entered(way)).union(*[wanted[-lie] for lie in way.lies])
+            behind = tuple([move for lie, move in moves.items() if move.astray or -lie in way.lies])
+            states.append(self._state(each, needed)._replace(aside=self._checked(each, off_way), moves=behind))
+        return states
+
+    def _checked(self, plain: _Plain, elements: set[str]) -> frozenset[str]:
+        """Those that are checked vacant with this way, in some stage and under some lie of the other points."""
+        movement, way, _ = plain
+        blocks = [each for row in movement._replace(stage=None).rows for each in row.blocks()]
+        possible = [block for when, block in blocks if agree([self.station.lie[s] for s in when], way.lies)]
+        sections = {section for block in possible for section in block.detected}
+        return frozenset([name for name in elements if self.section_of[name] in sections])
+
+    def _moves(self, movement: Movement) -> dict[Lie, Move]:
+        """By the lie that the point leaves. The section that the train is then in keeps out all but a call-on."""
+        ways, moves = self.survey.overrun(movement.route, movement.mode).ways, dict[Lie, Move]()
+        possible = {lie for lie in {lie for way in ways for lie in way.lies} if may_lie(self.survey, movement, lie)}
+        for way, setting in ((each, at) for each in ways if each.lies <= possible for at in each.settings):
+            lie, point = self.station.lie[setting], setting.point
+            rest = self._beyond(way, point) if -lie in possible else []
+            astray = any(self.machines.number.get(port.element) == abs(lie) and self._parts(port) for port in rest)
+            ahead = self.wants(movement, way, {port.element for port in self._without_first(rest)})
+            if ahead or astray:
+                old, guards = moves.get(lie, Move(point, ahead, astray, ())), self._guards(point)
+                more = [self.section_of[port.element] for port in reversed(self._without_first(rest[::-1]))]
+                sections = tuple([name for name in dict.fromkeys([*old.sections, *more]) if name not in guards])
+                moves[lie] = Move(old.point, old.ahead | ahead, old.astray or astray, sections)
+        return moves
+
+    def _parts(self, port: Port) -> bool:
+        return len(self.survey.network.steps[port]) > 1 or self.station.element[port.element].kind == "derailer"
+
+    def _without_first(self, ports: Sequence[Port]) -> Sequence[Port]:
+        """Without those of the first section, unless a call-on ends in it."""
+        if not ports or (first := self.section_of[ports[0].element]) in self.called_into:
+            return ports
+        return list(dropwhile(lambda port: self.section_of[port.element] == first, ports))
+
+    def _guards(self, point: str) -> set[str]:
+        machine = self.machines.number[point]
+        ends = {self.section_of[end] for end in self.machines.ends[machine]}
+        return ends.union(*[row.clears for row in self.machines.rows.get(machine, ())])
+
+    def may_meet(self, way: Way, element: str, lie: Lie) -> bool:
+        """Whether a machine that is free can lie so when a train comes to an element on this way."""
+        passed = [setting.point for setting in way.settings if self.station.lie[setting] == -lie]
+        return not passed or any(port.element == element for port in self._beyond(way, passed[0]))
+
+    def _beyond(self, way: Way, point: str) -> list[Port]:
+        """What is left of a way once a train lets one of its points move."""
+        guards, ports = self._guards(point), dropwhile(lambda port: port.element != point, way.entries)
+        return list(dropwhile(lambda port: self.section_of[port.element] in guards, ports))
+
+    def wants(self, movement: Movement, way: Way, elements: Container[str]) -> frozenset[str]:
+        """What the part of a way on these elements enters or is fouled from, whatever the rows hold."""
+        part = way._replace(covers=tuple([cover for cover in way.covers if cover.element in elements]))
+        bare = Movement(movement.route, None, movement.mode)
+        return frozenset([name for name, _ in overrun_wants(self.survey, bare, part, "whole")] if part.covers else ())
