@@ -169,3 +169,31 @@ def test_level_crossings(edits, kind):
 def test_approach_locking(clause, safe):
     """Stopping from 20 m/s takes 286 m and 28.6 s."""
     assert hazards(ROAD, ("delay 10", f"delay 10; {clause}")) == (set() if safe else {("released-route", "A-E")})
+
+
+DIAMOND = f"""buffer W; buffer V; buffer E; buffer F; buffer G; point P length 30; crossing X length 20
+track L length 300; track K length 300; track T length 300; track U length 300; track S length 300
+{chain("W", "L", "P.toe>normal", "T", "E")}{chain("V", "K", "X.a2>b2", "U", "F")}
+{chain("P.reverse", "X.a1>b1", "S", "G")}
+signal A at L.b; signal B at K.b
+route A-E from A to E {{ lock P normal; claim P T }}
+route B-F from B to F {{ claim X U }}
+"""
+
+
+@pytest.mark.parametrize(("mark", "expected"), [(10, set()), (11, {("collision", "A-E", "B-F")})])
+def test_a_fouling_mark_beyond_a_diamond_covers_the_line_across_it(mark, expected):
+    assert hazards(DIAMOND + f"fouling P.reverse {mark}") == expected
+
+
+def test_a_pair_that_meets_at_one_stage_only_is_followed_up():
+    """The second route is free only when a train has left T9, and then 5 m from the line."""
+    tracks = [f"T{number}" for number in range(10)]
+    releases = "; ".join(f"release after {name} {{ claim {name} }}" for name in tracks)
+    text = f"""buffer W; boundary E; track L length 300; track Z length 5
+        {"; ".join(f"track {name} length 50" for name in tracks)}
+        {chain("W", "L", *tracks, "Z", "E")}
+        signal A at L.b combined
+        route A-E from A to E {{ claim {" ".join(tracks)}; {releases} }}
+        route A-E-shunt from A to E shunt {{ claim {" ".join(tracks)} }}"""
+    assert hazards(text, runs=100) == {("collision", "A-E", "A-E-shunt")}

@@ -59,6 +59,8 @@ class _Before:
         self.clear = _clear(railway)
         train = railway.trains.get(step.train) if isinstance(step, Run | Halt) else None
         self.under, self.overran = train and train.under, train and train.overran
+        self.beyond = train.lanes[-1].signal if train and train.head > train.lanes[-1].signal_at else ""
+        """The signal within whose setback the train's head is."""
         self.wait = step.wait(railway) if isinstance(step, Cancel) else None
 
 
@@ -108,7 +110,10 @@ class Teller:
         match step:
             case Stand():
                 train = railway.trains[step.train]
-                yield f"{train.name}, {_metres(train.length)} long, stands {'at ' * (not step.short)}{_place(train)}"
+                side = (
+                    f"{_metres(abs(step.short))} {'short of' if step.short > 0 else 'beyond'}" if step.short else "at"
+                )
+                yield f"{train.name}, {_metres(train.length)} long, stands {side} signal {step.signal}"
             case Enter():
                 yield f"{railway.trains[step.train].name}, {_metres(step.length)} long, comes from {step.boundary}"
             case Run():
@@ -140,6 +145,8 @@ class Teller:
     def _running(self, train: Train, before: _Before) -> str:
         plans = [each.plan for each, _, entered, _ in before.set.values() if each.entered and not entered]
         deeds = [f"passes signal {plan.route.start} under {plan.name}" for plan in plans]
+        if len(plans) == 1 and not before.under and plans[0].route.start == before.beyond:
+            deeds = [f"sets off under {plans[0].name}"]
         if train.overran:
             assert train.under
             locking = train.under.locking
