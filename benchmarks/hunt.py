@@ -1,9 +1,9 @@
 """Holds the proof and the simulator against each other: ``python -m benchmarks.hunt [PROVED [DAMAGED [SEED]]]``.
 
 The simulator must find no hazard in a station of which the whole claim is proved. Each station in which it does is
-printed, with its story. The other way round, it must find nine in ten of the collisions that the proof reports in
-damaged stations. The proof does not count on vacancy checks to keep two routes apart, and simulated trains obey them,
-so that is asked of the stations with those checks taken out. The count with them is given beside it.
+printed, with its story. The other way round, it must find nine in ten of the collisions that the proof reports: in the
+safe cases with one entry changed, and in random stations with much damage and no vacancy checks. With their checks
+those are counted too, with no target: the proof never counts on a check to keep two routes apart, and trains obey it.
 """
 
 import multiprocessing
@@ -12,11 +12,14 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial
 from itertools import count
 
 from benchmarks.measure import heading, row
+from tests.mutants import Mutant, mutants
 from tests.simulation.stations import blind, broken, features, proved
-from verifier import InputError, Station, check, simulate
+from tests.stations import CASES
+from verifier import InputError, Station, check, load, simulate
 from verifier.formats.ixl.writer import write_ixl
 from verifier.reports.document import plain
 from verifier.reports.stories import simulation_lines
@@ -42,16 +45,26 @@ def hunt(seed: int) -> Counter[str]:
     return counts
 
 
-def rediscover(seed: int) -> Counter[str]:
-    """A collision counts as found only if simulated trains collide under the same two routes."""
-    counts: Counter[str] = Counter()
+def rediscover(seed: int, checks: bool = False) -> Counter[str]:
+    """Counts for a random station with much damage; without its vacancy checks, unless `checks`."""
     station = broken(random.Random(seed))
-    if station and (pairs := _colliding(unchecked := blind(station))):
-        counts.update(stations=1, collisions=len(pairs), found=len(pairs & _met(unchecked, seed)))
-        pairs = _colliding(station)
-        counts["collisions, with the vacancy checks"] = len(pairs)
-        counts["found, with the vacancy checks"] = len(pairs and pairs & _met(station, seed))
-    return counts
+    return _compared(station if checks else blind(station), seed) if station else Counter()
+
+
+def rediscover_change(number: int) -> Counter[str]:
+    """Counts for a safe case in which one entry is deleted or flipped."""
+    return _compared(_changes()[number]().station, number)
+
+
+@cache
+def _changes() -> list[Callable[[], Mutant]]:
+    return [make for file in sorted(CASES.glob("safe/*.ixl")) for make in mutants(load(file))]
+
+
+def _compared(station: Station, seed: int) -> Counter[str]:
+    """A collision counts as found only if simulated trains collide under the same two routes."""
+    pairs = _colliding(station)
+    return Counter(stations=1, collisions=len(pairs), found=len(pairs & _met(station, seed))) if pairs else Counter()
 
 
 def _colliding(station: Station) -> set[tuple[str, ...]]:
@@ -78,12 +91,22 @@ def total(trial: Callable[[int], Counter[str]], stations: int, seed: int = 0, ma
 
 def main(proved: int = 10_000, damaged: int = 300, seed: int = 0) -> None:
     with multiprocessing.Pool() as pool:
-        safe, unsafe = total(hunt, proved, seed, pool.imap), total(rediscover, damaged, seed, pool.imap)
-    for title, counts in (("Proved", safe), ("Damaged", unsafe)):
-        heading(title, "Count")
-        for each in sorted(counts.items(), key=lambda item: item[0] * item[0].startswith("with `")):
+        safe = total(hunt, proved, seed, pool.imap)
+        heading("Proved", "Count")
+        for each in sorted(safe.items(), key=lambda item: item[0] * item[0].startswith("with `")):
             row(each)
-    sys.exit(safe["with a hazard"] > 0 or unsafe["found"] < 0.9 * unsafe["collisions"])
+        changed = sum(pool.imap(rediscover_change, range(len(_changes()))), Counter[str]())
+        unchecked = total(rediscover, damaged, seed, pool.imap)
+        checked = total(partial(rediscover, checks=True), damaged, seed, pool.imap)
+    heading("Damaged stations", "Count", "Collisions by the proof", "Found by the simulator")
+    for title, counts in (
+        ("the safe cases, with one entry changed", changed),
+        ("random, much damaged, without vacancy checks", unchecked),
+        ("random, much damaged, with them", checked),
+    ):
+        found = f"{counts['found']:,} ({counts['found'] / max(1, counts['collisions']):.0%})"
+        row([title, counts["stations"], counts["collisions"], found])
+    sys.exit(safe["with a hazard"] > 0 or any(c["found"] < 0.9 * c["collisions"] for c in (changed, unchecked)))
 
 
 if __name__ == "__main__":
