@@ -129,10 +129,29 @@ def test_but_it_may_before_a_trailing_end():
 
 
 def test_the_report_names_the_point_and_what_its_machine_lacks():
-    told = (
-        "P can move behind the overrun of A-N and let M-E into F ahead of it, since its machine row lacks `clear U Q`"
-    )
-    assert told in lacks(DYNAMIC)
+    told = "P can move behind the overrun of A-N and let M-E into F ahead of it, since no machine row keeps it still"
+    assert f"{told} while U or Q is occupied" in lacks(DYNAMIC)
+    assert f"{told} while U or Q is occupied" in lacks(DYNAMIC, ("F length 100", "F length 10"))
+    assert "toward its train in F, since its overlap leaves D free" in lacks(DERAILER)
+
+
+TWO_FORKS = f"""rules {{ overlap 200; flank off; detection overlap required }}
+boundary W; buffer E; buffer X; buffer Y; track L length 500; track T length 300; point P length 30
+track U length 80; point Q length 30; track F length 300; track G length 300; track H length 300
+signal A at L.b; signal N at T.b
+{chain("W", "L", "T", "P.toe>normal", "U", "Q.toe>normal", "F", "E")}{chain("P.reverse", "G", "X")}
+{chain("Q.reverse", "H", "Y")}
+route A-N from A to N {{ claim T }}
+route N-Y from N to Y {{ lock P normal, Q reverse; claim P U Q H }}
+overlap N at N {{ claim P; when P reverse {{ claim G }}; when P normal {{ claim U Q }}
+  when P normal, Q normal {{ claim F }}; when P normal, Q reverse {{ claim H }} }}
+"""
+
+
+def test_a_point_that_has_moved_behind_an_overrun_lets_no_other_turn_it_onto_unchecked_track():
+    assert f"P {BEHIND} and let it be turned" in lacks(TWO_FORKS)
+    assert not lacks(TWO_FORKS + "machine P { clear P U }")
+    assert not lacks(TWO_FORKS, ("claim P;", "claim P U Q F H;"))
 
 
 @pytest.mark.parametrize("design", ["zone", "directional", "swinging", "dynamic", "route"])

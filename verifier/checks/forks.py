@@ -14,6 +14,7 @@ from verifier.proof.plain import Movement, last_movements, swung
 from verifier.support.watch import Watch
 from verifier.track.machines import Machines
 from verifier.track.overruns import Way
+from verifier.track.pieces import BODY
 from verifier.track.survey import Survey
 
 
@@ -25,8 +26,10 @@ class Move(NamedTuple):
     """What the train can still enter then, or be fouled from."""
     astray: bool
     """It has yet to face another end of that machine, which may take it off every way."""
+    forks: bool
+    """It has yet to face another point that can move, which may turn it onto a way that was never checked."""
     sections: tuple[str, ...]
-    """With these in its machine row, it would not."""
+    """With these in its machine row, the point moves too late for any of that."""
 
 
 class State(NamedTuple):
@@ -119,12 +122,13 @@ class Forks:
             lie, point = self.station.lie[setting], setting.point
             rest = self._beyond(way, point) if -lie in possible else []
             astray = any(self.machines.number.get(port.element) == abs(lie) and self._parts(port) for port in rest)
-            ahead = self.wants(movement, way, {port.element for port in self._without_first(rest)})
-            if ahead or astray:
-                old, guards = moves.get(lie, Move(point, ahead, astray, ())), self._guards(point)
+            later = {port.element for port in self._without_first(rest)}
+            if (ahead := self.wants(movement.route, way, later)) or astray:
+                forks = any(each.point in later and -self.station.lie[each] in possible for each in way.settings)
+                old, guards = moves.get(lie, Move(point, ahead, astray, forks, ())), self._guards(point)
                 more = [self.section_of[port.element] for port in reversed(self._without_first(rest[::-1]))]
                 sections = tuple([name for name in dict.fromkeys([*old.sections, *more]) if name not in guards])
-                moves[lie] = Move(old.point, old.ahead | ahead, old.astray or astray, sections)
+                moves[lie] = Move(old.point, old.ahead | ahead, old.astray or astray, old.forks or forks, sections)
         return moves
 
     def _parts(self, port: Port) -> bool:
@@ -149,10 +153,15 @@ class Forks:
     def _beyond(self, way: Way, point: str) -> list[Port]:
         """What is left of a way once a train lets one of its points move."""
         guards, ports = self._guards(point), dropwhile(lambda port: port.element != point, way.entries)
-        return list(dropwhile(lambda port: self.section_of[port.element] in guards, ports))
+        rest = dropwhile(lambda port: self.section_of[port.element] in guards, ports)
+        return [port for port in rest if self.survey.network.steps[port]]
 
-    def wants(self, movement: Movement, way: Way, elements: Container[str]) -> frozenset[str]:
+    def wants(self, route: Route, way: Way, elements: Container[str]) -> frozenset[str]:
         """What the part of a way on these elements enters or is fouled from, whatever the rows hold."""
-        part = way._replace(covers=tuple([cover for cover in way.covers if cover.element in elements]))
-        bare = Movement(movement.route, None, movement.mode)
-        return frozenset([name for name, _ in overrun_wants(self.survey, bare, part, "whole")] if part.covers else ())
+        fouling, covers = self.survey.fouling, [cover for cover in way.covers if cover.element in elements]
+        names = [cover.element for cover in covers]
+        if covers and self.station.foulings:
+            cores, path = [cover.element for cover in covers if cover.piece == BODY], self.survey.paths[route.name]
+            places = fouling.standing(cores, fouling.covered_by(covers), fouling.used(path, way.entries))
+            names += [name for name, _ in places]
+        return frozenset(names)

@@ -26,7 +26,7 @@ _REMEMBERED = 1000
 class Turning(NamedTuple):
     """A way by which the overrun of a route can meet another train."""
 
-    route: str
+    state: State
     move: Move | None
     """The point that moves behind its train; None if the overrun is turned before that."""
     element: str = ""
@@ -65,12 +65,12 @@ class Turnings:
         suspects = cache(partial(self._suspects, states[0].movement, needed))
         found: dict[Move | None, Turning] = {}
         for state, move, elements in needs:
-            if move and move.astray:
-                found[move] = Turning(state.movement.route.name, move)
+            if move and (move.astray or (move.forks and not move.ahead <= state.seen)):
+                found[move] = Turning(state, move)
             for comer in suspects(state.seen, state.held) if elements else ():
                 if move not in found and (met := comer.elements & elements) and self._stand(state, comer):
                     other = comer.movement.route.name if comer.movement else ""
-                    found[move] = Turning(state.movement.route.name, move, min(met), other)
+                    found[move] = Turning(state, move, min(met), other)
         yield from found.values()
 
     def _stand(self, state: State, comer: _Comer) -> bool:
@@ -115,7 +115,7 @@ class Turnings:
             entered = places & state.reach
             if entered and self.survey.is_onward(ours.route, route, state.movement.mode):
                 unseen, ways = self._unseen(ours.route, state.seen), self.survey.overrun(ours.route, ours.mode).ways
-                entered &= set[str]().union(*[self.forks.wants(ours, way, unseen) for way in ways])
+                entered &= set[str]().union(*[self.forks.wants(ours.route, way, unseen) for way in ways])
             yield _Comer(entered, state.movement, state.way.lies)
 
     def _unseen(self, route: Route, seen: frozenset[str]) -> set[str]:

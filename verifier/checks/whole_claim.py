@@ -8,7 +8,6 @@ from verifier.checks.turning import Turning, Turnings
 from verifier.checks.vacancy import Wanted, overrun_wants, unchecked
 from verifier.model.choices import choices
 from verifier.model.layout import Port
-from verifier.model.names import quote_names
 from verifier.model.station import Lie
 from verifier.model.table import Entries, Route
 from verifier.proof.plain import Movement, last_movements, movements
@@ -79,21 +78,23 @@ def _of_overruns(survey: Survey, watch: Watch) -> Iterator[str]:
     turnings = list(Turnings(survey, watch))
     for alike in ([each for each in turnings if not each.move], [each for each in turnings if each.move]):
         if alike:
-            others = [name for name in dict.fromkeys(each.route for each in alike) if name != alike[0].route]
+            _, *others = dict.fromkeys(each.state.movement.route.name for each in alike)
             yield _told(survey, alike[0]) + f" (likewise for {listing(others, most=4)})" * bool(others)
     if blind := _blind_to_overruns(survey, watch) if survey.station.foulings else []:
         yield f"an overrun can stop unseen foul of {listing(blind, most=4)}, before a point that lies against it"
 
 
 def _told(survey: Survey, turning: Turning) -> str:
-    route, move, element, other = turning
-    section = survey.station.section_of.get(element)
+    (movement, way, *_), move, element, other = turning
+    route, section = movement.route.name, survey.station.section_of.get(element)
     if not move:
         came = f"once {other} has ended" if other else "when one has come from the line"
-        return f"{came}, the overrun of {route} can be turned toward its train in {section}"
-    harm = f"let {other or 'a train from the line'} into {section} ahead of it" if element else "turn it further on"
-    guards = f"`clear {quote_names(move.sections)}`"
-    return f"{move.point} can move behind the overrun of {route} and {harm}, since its machine row lacks {guards}"
+        free = [each.point for each in way.settings if may_lie(survey, movement, -survey.station.lie[each])]
+        why = f"since its overlap leaves {listing(free)} free"
+        return f"{came}, the overrun of {route} can be turned toward its train in {section}, {why}"
+    harm = f"let {other or 'a train from the line'} into {section} ahead of it" if element else "let it be turned"
+    why = f"since no machine row keeps it still while {listing(move.sections, 'or')} is occupied"
+    return f"{move.point} can move behind the overrun of {route} and {harm}, {why}"
 
 
 def _blind_to_overruns(survey: Survey, watch: Watch) -> list[str]:
