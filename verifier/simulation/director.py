@@ -33,6 +33,7 @@ class Director:
         self.patient = rng.random() < (0.85 if staged else 0.3)
         """Whether trains are short, and creep."""
         self.first = self.wanted[0] if staged else None
+        """The route that is set at once, since another waits for its release."""
         self.reckless = rng.random() < 0.3
         """Whether one that creeps goes on past its end signal."""
         self.lengths = _LENGTHS[:4] if self.patient else _LENGTHS
