@@ -77,6 +77,16 @@ def test_a_row_that_a_route_can_never_have_is_not_held_against_its_last_stage():
     assert faults(STEERED, rows, RELEASED, ("couple P Q", "couple P Q; swing O Other")) == {"undetected-overrun A-N"}
 
 
+def test_nor_against_another_route():
+    text = edited(
+        STEERED, RELEASED, ("claim Q U }", "lock Q normal; claim Q U }; overlap Other at N { lock Q reverse }")
+    )
+    text = edited(text, ("link Q.reverse -- V.a", "track K length 20; link Q.reverse -- K.a; link K.b -- V.a"))
+    text += "signal B at K.b; route B-Y from B to Y { claim V }"
+    assert faults(text) == set()
+    assert "collision A-N B-Y" in faults(text + "; swing O Other")
+
+
 def test_the_usual_release_keeps_a_point_that_the_overlap_must_hold():
     rule = ("overlap 100", "overlap 100; overlap points facing")
     assert faults(STEERED, rule, SECTIONAL) == set()

@@ -53,11 +53,13 @@ def last_movements(survey: Survey, route: Route, mode: Mode) -> list[Movement]:
     if len(stages) == 1:
         return whole
     last = stages.last
-    return [
-        movement.at(last)
-        for movement in whole
-        if any(next(choices(survey.station, first.rows, least=True), None) for first in swung(survey, movement))
-    ]
+    return [movement.at(last) for movement in whole if comes_about(survey, movement)]
+
+
+def comes_about(survey: Survey, movement: Movement) -> bool:
+    """Whether the route can be set with this row, or with one that swings join to it. If not, it has no later stage."""
+    whole = swung(survey, movement._replace(stage=None))
+    return any(next(choices(survey.station, each.rows, least=True), None) for each in whole)
 
 
 def mode_pairs(survey: Survey, mode: Mode | None = None) -> list[tuple[Mode, Mode]]:
@@ -123,7 +125,7 @@ def is_refused(survey: Survey, later: Route, earlier: Movement) -> bool:
 def setting_order(survey: Survey, one: Movement, other: Movement, lists_alone: bool = False) -> Witness | None:
     """A state with one of the two in its stage, and then the other just set; None if neither can have come later."""
     for earlier, later in ((one, other), (other, one)):
-        if not is_refused(survey, later.route, earlier):
+        if not is_refused(survey, later.route, earlier) and (not earlier.stage or comes_about(survey, earlier)):
             for pair in product(swung(survey, earlier), swung(survey, later._replace(stage=None))):
                 for lies in _states(survey, pair[0], pair[1], frozenset(), lists_alone):
                     return Witness(pair[0], pair[1], lies)
