@@ -160,6 +160,34 @@ def ladder(rng, junctions=3, signals=5, shunting=True, entries=False):
     return text + "".join(f"signal H{number} at {port}\n" for number, port in enumerate(homes))
 
 
+def throat(rng, signals=2):
+    """A signal before a fan of junctions, so that its overrun has many ways, and other lines join them."""
+    writer, fixed = _Writer(rng), []
+
+    def approach():
+        lead, last = writer.add("track"), writer.add("track")
+        writer.link(writer.add("boundary"), f"{lead}.a", 0)
+        writer.lines.append(f"link {lead}.b -- {last}.a")
+        fixed.extend([f"{lead}.b", f"{last}.b"])
+        return f"{last}.b"
+
+    ports = [approach()]
+    for number in range(rng.randint(2, 3)):
+        kind = rng.choice(["facing", "facing", "trailing", "trailing", "slip", "crossing"]) if number else "facing"
+        name, legs = writer.add(kind if kind in ("slip", "crossing") else "point"), rng.sample(["normal", "reverse"], 2)
+        entries, exits = {"facing": (["toe"], legs), "trailing": (legs, ["toe"])}.get(
+            kind, (["a1", "a2"], ["b1", "b2"])
+        )
+        for entry in entries:
+            joins = ports and (entry == entries[0] or rng.random() < 0.4)
+            writer.link(ports.pop(rng.randrange(len(ports))) if joins else approach(), f"{name}.{entry}", 0.8)
+        ports += [f"{name}.{port}" for port in exits]
+    for port in ports:
+        writer.link(port, writer.end(), 1)
+    text = writer.text(signals, True)
+    return text + "".join(f"signal H{n} at {port}\n" for n, port in enumerate(fixed) if f" at {port} " not in text)
+
+
 def rules(rng, levels=True):
     lines = [f"overlap {rng.choice([0, 20, 35, 50, 50, 90])}", f"overlap shunt {rng.choice([0, 0, 15, 40])}"]
     lines += [f"overlap long {rng.choice([30, 120])}"] * (rng.random() < 0.3)

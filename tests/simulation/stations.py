@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import get_args
 
-from tests.stations import damaged, ladder, parse, tangle
+from tests.stations import damaged, ladder, parse, tangle, throat
 from verifier import InputError, UndecidedError, check, derive
 from verifier.model.clauses import CLAUSES
 from verifier.model.layout import JUNCTIONS, Element, Fouling, LevelCrossing, Link, Port, Spot
@@ -36,8 +36,8 @@ UNSEEN = {"undetected-start", "approach-leaves-layout"}
 MOST_ROUTES = 14
 
 
-def _rules(rng):
-    lines = [f"overlap {rng.choice([0, 20, 35, 50, 50, 90, 150])}", f"overlap shunt {rng.choice([0, 0, 15, 40])}"]
+def _rules(rng, overlaps):
+    lines = [f"overlap {rng.choice(overlaps)}", f"overlap shunt {rng.choice([0, 0, 15, 40])}"]
     chosen = {rule.rpartition(" ")[0]: rule for rule, chance in PRACTICES.items() if rng.random() < chance}
     return "rules { " + "; ".join([*lines, "detection overlap required", *chosen.values()]) + " }\n"
 
@@ -81,12 +81,15 @@ def _with_speeds(rng, station):
 
 def derived(rng):
     """None if the layout has no route or too many, or `derive` refuses it."""
-    signals = rng.randint(3, 8)
-    text = (
-        tangle(rng, signals=signals) if rng.random() < 0.4 else ladder(rng, 3, signals - 2, entries=rng.random() < 0.5)
-    )
+    signals, draw, overlaps = rng.randint(3, 8), rng.random(), [0, 20, 35, 50, 50, 90, 150]
+    if draw < 0.25:
+        text, overlaps = throat(rng, signals - 3), [90, 150, 220]
+    elif draw < 0.55:
+        text = tangle(rng, signals=signals)
+    else:
+        text = ladder(rng, 3, signals - 2, entries=rng.random() < 0.5)
     try:
-        station = parse(text + _rules(rng))
+        station = parse(text + _rules(rng, overlaps))
         station = _with_marks(rng, station) if rng.random() < 0.35 else station
         station = _with_speeds(rng, station) if (timed := rng.random() < 0.35) else station
         station = derive(station, overlaps=rng.choice(get_args(Design)), max_variants=8).station

@@ -1,4 +1,4 @@
-"""Tables that once passed for wholly proved. Trains come to harm in each, so the whole claim must not hold."""
+"""Tables on which the proof and the simulator could be at odds, each with the answer that the railway gives."""
 
 import pytest
 
@@ -53,6 +53,7 @@ FOUND = {
     "or into an onward train that has come round": edges.COMING_BACK,
     "or into one that followed it, and overran foul of it": edges.FOLLOWED,
     "or into one that came to an onward route from the side": edges.FROM_THE_SIDE,
+    "a point moves behind an overrun, and the next turns it onto unchecked track": edges.TWO_FORKS,
     "an overrun stops on a leg that is checked only when its point lies so": edges.ON_A_LEG,
     "an overrun is turned onto track that is checked either way, and held only one": edges.CHECKED_EITHER_WAY,
     "or checked only until the first release": edges.CHECKED_AT_FIRST,
@@ -62,7 +63,40 @@ FOUND = {
 
 
 @pytest.mark.parametrize("name", FOUND)
-def test_what_the_hunt_found(name):
+def test_trains_come_to_harm_so_the_whole_claim_does_not_hold(name):
     station = parse(FOUND[name])
-    assert simulate(station, runs=2000).hazards
+    assert any(simulate(station, runs=300, seed=seed).hazards for seed in range(100))
     assert not is_proved(station)
+
+
+HARMLESS = {
+    "no point has moved behind a train that stands in its section": f"""rules {{ overlap 0; flank off }}
+        buffer W; buffer V; buffer E; point P length 25; track T length 20; crossing X length 40; track R length 20
+        track F length 100; track K length 100; section Z = P T; fouling X.a1 15; signal A at T.b
+        {chain("W", "P.toe>normal", "T", "X.a1>b1", "R", "X.a2>b2", "F", "E")}{chain("P.reverse", "K", "V")}
+        route A-E from A to E {{ claim X R F; when P normal {{ clear Z }} }}""",
+    "an overlap does not swing to a row that asks for a point both ways": edges.JOINING
+    + """overlap N1 at N { lock P normal; claim P U Q F }
+        overlap N2 at N { lock P reverse; flank P normal; claim P G }
+        swing N1 N2; machine P { clear P U Q }""",
+    "a release after the last section waits for an overrun to stop": f"""rules {{ overlap 50; flank off }}
+        boundary W; boundary V; track L length 500; track T length 300; track U length 300; track K length 500
+        {chain("W", "L", "T", "U", "K", "V")}
+        signal A at L.b; signal N at T.b; signal B at K.a; signal M at U.a
+        route A-N from A to N {{ claim T; release after T {{ claim T }} }}
+        overlap N at N {{ clear U }}
+        route B-M from B to M call-on {{ reserve U T }}""",
+    "no driver starts toward a call-on that must stop short of that train": f"""rules {{ overlap 0 }}
+        boundary W; buffer E; track L length 300; track T length 10; track F length 300
+        {chain("W", "L", "T", "F", "E")}
+        signal A at T.b setback 10; signal B at T.a
+        route A-E from A to E {{ claim F }}
+        route B-W from B to W call-on {{ reserve L }}""",
+}
+
+
+@pytest.mark.parametrize("name", HARMLESS)
+def test_no_story_is_told_that_cannot_happen(name):
+    station = parse(HARMLESS[name])
+    assert is_proved(station)
+    assert not simulate(station, runs=1500).hazards

@@ -1,5 +1,7 @@
 """Chooses the steps of a run, and seeks close calls. It can only ask: the railway decides what happens."""
 
+from collections.abc import Iterator
+
 from verifier.simulation.cancelling import Cancel
 from verifier.simulation.casting import Casting
 from verifier.simulation.dice import Dice
@@ -35,8 +37,8 @@ class Director:
         self.first = self.wanted[0] if staged else None
         """The route that is set at once, since another waits for its release."""
         self.reckless = rng.random() < 0.3
-        """Whether one that creeps goes on past its end signal."""
-        self.lengths = _LENGTHS[:4] if self.patient else _LENGTHS
+        """Whether trains creep on past their end signals."""
+        self.lengths = _LENGTHS[:4] if self.patient or self.reckless else _LENGTHS
         self._queues: dict[str, int] = {}
         """For each signal at which trains wait, how far short of it the next one has room."""
         self.machines = [machine for plan in self.wanted for machine in casting.machines[plan]]
@@ -61,6 +63,8 @@ class Director:
             self._provide(bystander)
         if self.first:
             self._set(self.first)
+        elif self.reckless and rng.random() < 0.5:
+            self._park(rng.pick(self.wanted))
         eager = rng.pick((0.4, 0.9, 1))
         idle = 0
         for _ in range(rng.pick(_ROUNDS)):
@@ -85,7 +89,7 @@ class Director:
             self.do(Run(number, overrun=True))
 
     def _lay_points(self) -> None:
-        """Any way, before a train stands on them; but those that a route fails to lock, often along its way."""
+        """Any way; but those that a route fails to lock, often along its way."""
         rng = self.rng
         for machine in self.machines:
             if rng.random() < 0.3:
@@ -134,6 +138,16 @@ class Director:
             boundary and number < _MOST_TRAINS and self.do(Enter(number, boundary, self.rng.pick(self.lengths)))
         )
 
+    def _park(self, plan: Plan) -> None:
+        """A train goes ahead, just into its last section, and its route ends. Then only vacancy checks protect it."""
+        self._set(plan)
+        self._start_trains(1)
+        for number, train in self.railway.trains.items():
+            for _ in self._joints(number, overrun=False) if train.under else ():
+                if len(train.sections) == 1 and self.do(Halt(number)):
+                    break
+        self._lay_points()
+
     def _set_routes(self, eager: float) -> None:
         for plan in self.rng.shuffled(self.wanted):
             if self.rng.random() < eager:
@@ -160,17 +174,32 @@ class Director:
         moving = [number for number, train in self.railway.trains.items() if train.under]
         if not moving:
             return
-        train, lockings = self.railway.trains[number := self.rng.pick(moving)], self.railway.box.set.values()
-        for _ in range(_MOST_JOINTS):
-            if not self.wanted and all(each.entered for each in lockings):
-                return
-            if not self.do(Run(number, train.odometer + train.lanes[0].length - train.tail, self.reckless)):
-                return
+        joints, lockings = self._joints(self.rng.pick(moving), self.reckless), self.railway.box.set.values()
+        while (self.wanted or not all(each.entered for each in lockings)) and next(joints, False):
             before = len(self.steps)
             self._set_routes(1)
             self._start_trains(1)
             if len(self.steps) > before:
                 self._pounce()
+
+    def _joints(self, number: int, overrun: bool) -> Iterator[bool]:
+        """Draws a train forward until its tail has left an element, each time that it is asked."""
+        train = self.railway.trains[number]
+        for _ in range(_MOST_JOINTS):
+            if not self.do(Run(number, train.odometer + train.lanes[0].length - train.tail, overrun)):
+                return
+            yield True
+
+    def _slide(self, number: int) -> None:
+        """A train runs on joint by joint, past its end signal, and at each the signaller moves what can then move."""
+        self.do(Run(number))
+        for _ in self._joints(number, overrun=True):
+            for machine in self.machines:
+                if self.rng.random() < 0.4:
+                    self.do(Throw(-machine if machine in self.railway.box.lying else machine))
+            self._signal()
+            self._set_routes(1)
+            self._start_trains(1)
 
     def _pounce(self) -> None:
         if len(self.railway.trains) > 1 and self._looked != len(self.steps):
@@ -209,7 +238,9 @@ class Director:
         """A train runs to a place where something changes, ends its route, turns, or is given a new route."""
         rng, train = self.rng, self.railway.trains[number]
         draw = rng.random()
-        if train.under and train.under.arrived and draw < 0.3:
+        if train.under and self.reckless and self.machines and draw > 0.3:
+            self._slide(number)
+        elif train.under and train.under.arrived and draw < 0.3:
             self.do(Run(number, overrun=draw < 0.1) if draw < 0.2 else Halt(number))
             if draw < 0.15:
                 self.do(Halt(number))

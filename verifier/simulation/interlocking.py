@@ -120,7 +120,8 @@ class Interlocking:
             old.refresh(self.lying)
         elif fails or row not in old.rows:
             return False
-        if not fails and all(self.throw(lie) for lie in sorted(self.table.rows[row.name].lies - self.lying)):
+        lies = self.table.rows[row.name].lies
+        if not fails and all(self.throw(lie) for lie in sorted(lies - self.lying)) and lies <= self.lying:
             old.rows, old.overlap = (row,), self.table.rows[row.name]
             old.refresh(self.lying)
         return True

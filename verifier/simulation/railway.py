@@ -135,12 +135,11 @@ class Railway:
         """
         end = min(lane.length, max(lane.signal_at + units(self.rules.detection_start), train.head))
         others = [other for other in self.trains.values() if other is not train]
-        ours = Span(lane, train.head, train.head)
         seen = [
             span
             for other in others
             for span in other.cover()
-            if span.lane is lane or not other.under or self.on_sight(other, ours)
+            if span.lane is lane or not other.under or any(self.on_sight(other, ours) for ours in train.cover())
         ]
         return first_touch(Span(lane, train.head, end), seen) is not None
 
@@ -251,7 +250,8 @@ class Railway:
         for passage in train.passages[:]:
             for section in [each for each in passage.sections if each not in train.sections]:
                 passage.sections.remove(section)
-                self.box.release(passage.locking, section)
+                if not (passage.arrived and section == passage.locking.plan.last_section):  # that waits for its end
+                    self.box.release(passage.locking, section)
             gone = passage is not train.under or (train.sections == {""} and not train.overran)
             if gone and not passage.sections:
                 self.end(train, passage)

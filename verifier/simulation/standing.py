@@ -31,6 +31,8 @@ class Stand:
             room += behind.length
         if room <= 0 or any(start <= at < end for lane, start, end in way for at, _ in lane.roads):
             return False
+        if _is_shut_in(railway, lanes[0]):
+            return False
         length = min(self.length, room)
         train = Train(railway.next_name, length, lanes, room - length, head, [""] * len(lanes))
         cover = train.cover()
@@ -57,6 +59,14 @@ class Stand:
             Span(lane, head if lane is lanes[0] else 0, lane.signal_at if lane.signal else lane.length)
             for lane in lanes
         ]
+
+
+def _is_shut_in(railway: Railway, tail: Lane) -> bool:
+    """Whether a point behind its tail, in that section, lies against it: that cannot have moved since it came."""
+    lanes = [tail.back]
+    while (lane := lanes[-1].follow(railway.box.lying)) and lane.section == tail.section and lane not in lanes:
+        lanes.append(lane)
+    return any(lane.against(railway.box.lying) for lane in lanes)
 
 
 def _behind(railway: Railway, lanes: list[Lane]) -> Lane | None:
