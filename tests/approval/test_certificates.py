@@ -190,4 +190,4 @@ def test_the_clauses_change_only_with_the_number_of_the_encoding():
     names = ("motion/released", "hazards/fouling", "hazards/mode-switch", "hazards/lists-alone", "planning/swing")
     stations = [case("terminus"), *[load(CASES / f"trials/{name}.ixl") for name in names]]
     text = "".join(each.dimacs() for station in stations for each in obligations(Survey(station), Watch(), ""))
-    assert (ENCODING, batches.BATCH_SIZE, digest(text)[:12]) == (3, 256, "d74401332f9b")
+    assert (ENCODING, batches.BATCH_SIZE, digest(text)[:12]) == (4, 256, "d74401332f9b")

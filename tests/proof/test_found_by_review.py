@@ -87,6 +87,27 @@ def test_nor_against_another_route():
     assert "collision A-N B-Y" in faults(text + "; swing O Other")
 
 
+def test_nor_does_it_take_an_onward_route_away_or_hold_a_signal():
+    text = f"""rules {{ overlap 100; onward any; flank off; detection overlap required }}
+    boundary W; buffer E; buffer X; track L length 500; point P length 30; track S length 100; track R length 50
+    track T length 300; track K length 20; track U length 300
+    {chain("W", "L", "P.toe>normal", "R", "T", "K", "U", "E")}{chain("P.reverse", "S", "X")}
+    signal A at L.b overlap 0; signal C at R.b shunt; signal N at T.b; signal M at K.b
+    route A-N from A to N {{ lock P normal; claim P R T; release after P {{ lock P; claim P }} }}
+    route M-E from M to E {{ claim U }}
+    overlap O at N {{ clear K U }}
+    overlap Other at N {{ lock P reverse; stop C }}"""
+    assert faults(text) == set()
+
+
+def test_a_route_that_can_never_be_set_collides_in_no_stage():
+    text = edited(
+        STEERED, RELEASED, ("lock P normal;", "lock P normal; flank P reverse;"), ("lock P;", "lock P; flank P;")
+    )
+    errors = report_of(text + "route A-E from A to E { lock P normal; clear P T Q U }").of("error")
+    assert [each.rule for each in errors if "A-N" in each.routes] == ["unsettable-route"]
+
+
 def test_the_usual_release_keeps_a_point_that_the_overlap_must_hold():
     rule = ("overlap 100", "overlap 100; overlap points facing")
     assert faults(STEERED, rule, SECTIONAL) == set()

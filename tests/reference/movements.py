@@ -187,26 +187,22 @@ class Movements(Track):
 
     @remembered
     def standings(self, route, mode):
-        """Every row of a route, in every stage, under every lie."""
-        return [
+        """Every row of a route, in every stage, under every lie; but no row that it cannot be set with or swing to."""
+        found = [
             Standing(self, route, row, mode, lie, stage)
             for stage in self.stages(route)
             for row in self.rows(route, mode)
             for lie in self.holding([stage.entries, *([row.entries] if row else [])], self.reach(route, mode))
         ]
+        first = {each.row and each.row.name for each in found if not each.stage.at}
+        return [each for each in found if first and (not each.row or first & set(self.joined[each.row.name]))]
 
     def in_stage(self, route, stage):
         """Its standings in one stage, in all modes."""
         return [each for mode in self.modes for each in self.standings(route, mode) if each.stage.at == stage.at]
 
     def at_last(self, route):
-        """Its standings in the last stage, with each row that it can be set with, or swing to."""
-
-        def comes_about(last):
-            first = [each for each in self.standings(route, last.mode) if not each.stage.at]
-            return any(not last.row or each.row.name in self.joined[last.row.name] for each in first)
-
-        return list(filter(comes_about, self.in_stage(route, self.stages(route)[-1])))
+        return self.in_stage(route, self.stages(route)[-1])
 
     @remembered
     def further_signals(self, route, mode):

@@ -58,7 +58,7 @@ class Model(Movements):
         about = [(each.route.name, each.mode, each.row and each.row.name) for each in (later, earlier)]
         if (key := (*about, earlier.stage.at, lists_alone)) not in self.known:
             pairs = product(before(later, 0), before(earlier, earlier.stage.at))
-            free = bool(before(earlier, 0)) and not self.refused(later.route, earlier.route, earlier.stage)
+            free = not self.refused(later.route, earlier.route, earlier.stage)
             self.known[key] = free and any(self.agree(*pair, lists_alone) for pair in pairs)
         return self.known[key]
 

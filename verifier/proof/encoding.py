@@ -13,10 +13,10 @@ from verifier.proof.batches import Batch
 from verifier.proof.cnf import Clause, Cnf
 from verifier.proof.encoding_table import Side, Slot, State
 from verifier.proof.encoding_track import Dangers
-from verifier.proof.plain import Movement, Witness, comes_about, movements
+from verifier.proof.plain import Movement, Witness
 from verifier.track.survey import Survey
 
-ENCODING = 3
+ENCODING = 4
 """Changes whenever the same station gives other clauses or batches. A certificate says for which it was written."""
 
 
@@ -145,12 +145,6 @@ class Formula(Cnf):
             for name, row in now.rows.items():
                 self.clauses.append((-row, *[side.rows[joined] for joined in self.survey.swings.joined(name)]))
             ours = side.slot.chosen
-            for route in (route for route in side.slot.routes if len(self.survey.stages(route)) > 1):
-                for each in movements(self.survey, route, side.slot.mode):
-                    if not comes_about(self.survey, each):
-                        self.clauses.append(
-                            (-ours[route.name], *([-now.rows[each.overlap.name]] if each.overlap else []))
-                        )
             for later in facing.slot.routes:
                 for name in sorted(station.refused[later.name].union(later.entries.conflicts) & ours.keys()):
                     released = self._freed(side, name, later.name)

@@ -48,18 +48,12 @@ def movements(survey: Survey, route: Route, mode: Mode) -> list[Movement]:
 
 
 def last_movements(survey: Survey, route: Route, mode: Mode) -> list[Movement]:
-    """Those that can come about, in the last stage. That holds least, so its overrun can go wherever another's can."""
+    """Each in the last stage. That holds least, so its overrun can go wherever another's can."""
     whole, stages = movements(survey, route, mode), survey.stages(route)
     if len(stages) == 1:
         return whole
     last = stages.last
-    return [movement.at(last) for movement in whole if comes_about(survey, movement)]
-
-
-def comes_about(survey: Survey, movement: Movement) -> bool:
-    """Whether the route can be set with this row, or with one that swings join to it. If not, it has no later stage."""
-    whole = swung(survey, movement._replace(stage=None))
-    return any(next(choices(survey.station, each.rows, least=True), None) for each in whole)
+    return [movement.at(last) for movement in whole]
 
 
 def mode_pairs(survey: Survey, mode: Mode | None = None) -> list[tuple[Mode, Mode]]:
@@ -125,7 +119,7 @@ def is_refused(survey: Survey, later: Route, earlier: Movement) -> bool:
 def setting_order(survey: Survey, one: Movement, other: Movement, lists_alone: bool = False) -> Witness | None:
     """A state with one of the two in its stage, and then the other just set; None if neither can have come later."""
     for earlier, later in ((one, other), (other, one)):
-        if not is_refused(survey, later.route, earlier) and (not earlier.stage or comes_about(survey, earlier)):
+        if not is_refused(survey, later.route, earlier):
             for pair in product(swung(survey, earlier), swung(survey, later._replace(stage=None))):
                 for lies in _states(survey, pair[0], pair[1], frozenset(), lists_alone):
                     return Witness(pair[0], pair[1], lies)

@@ -13,7 +13,7 @@ import z3
 from verifier.model.layout import POSITIONS, Coupling, Setting
 from verifier.model.table import Mode, Route
 from verifier.proof.batches import Question, concerned
-from verifier.proof.plain import Movement, Witness, comes_about, mode_pairs, movements
+from verifier.proof.plain import Movement, Witness, mode_pairs
 from verifier.proof.smt_meetings import Places, meet
 from verifier.proof.smt_terms import Table, Terms
 from verifier.proof.smt_track import Points, Run, all_of, any_of, describe_run
@@ -77,8 +77,6 @@ class _Engine:
             run = self.runs[key]
         now = self.now.terms(route, mode, f"{index}")
         then = self.then.terms(route, mode, f"{index}_then") if self.staged else None
-        for number, movement in enumerate(movements(self.survey, route, mode) if len(now.stages) > 1 else ()):
-            now.demands += [] if comes_about(self.survey, movement) else [f"(distinct {now.row} {number})"]
         holds = set(now.stages.at(now.stages.firsts[-1]).entries.settings)
         return _Route(now, then, Places(self.now, now, run), holds, {setting.opposite for setting in holds})
 

@@ -1,14 +1,16 @@
 """The layout's side of a station with a table: each route's path and overrun, worked out once."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import product
 
+from verifier.model.choices import choices
 from verifier.model.layout import Port, Signal
 from verifier.model.station import Lie, Station
 from verifier.model.swings import Swings
-from verifier.model.table import Mode, Overlap, Route
+from verifier.model.table import Entries, Mode, Overlap, Route
+from verifier.support.errors import UndecidedError
 from verifier.support.numbers import Number
 from verifier.track.fouling import Foulings
 from verifier.track.network import Network
@@ -32,6 +34,7 @@ class Survey:
         self._overruns: dict[tuple[str, Number], Overrun] = {}
         self._entered_twice: dict[tuple[str, Mode], tuple[str, ...]] = {}
         self._stages: dict[str, Stages] = {}
+        self._rows: dict[tuple[str, Mode], tuple[Overlap, ...]] = {}
         self._onward: dict[tuple[str, Mode], dict[str, Following]] = {}
         self.fouling = Foulings(self.network)
         self.swings = Swings(station)
@@ -50,13 +53,38 @@ class Survey:
         return self._overruns[key]
 
     def rows(self, route: Route, mode: Mode) -> tuple[Overlap, ...]:
-        """The overlap rows with one of which the route is set; none if it is set alone. Transit rows come last."""
+        """The overlap rows with one of which the route is set; none if it is set alone. Transit rows come last.
+
+        One that it can neither be set with nor swing to is left out where a release would let it hold.
+        """
+        rows = self._all_rows(route, mode)
+        if len(rows) < 2 or len(self.stages(route)) == 1:
+            return rows
+        if (key := (route.name, mode)) not in self._rows:
+            usable = {name for row in rows if self._can_set(route, [row]) for name in self.swings.joined(row.name)}
+            self._rows[key] = tuple([row for row in rows if row.name in usable]) or rows
+        return self._rows[key]
+
+    def _all_rows(self, route: Route, mode: Mode) -> tuple[Overlap, ...]:
         rows = self.station.rows_for(route, mode) if self.paths[route.name].end else ()
         return self.swings.with_transits(rows) if self.station.swings else rows
 
+    def _can_set(self, route: Route, rows: Sequence[Overlap]) -> bool:
+        """With one of the rows, or alone if there are none. In doubt it can, which keeps it in the proof."""
+        movements = [(route.entries, row.entries) for row in rows] or [(route.entries, Entries())]
+        try:
+            return any(next(choices(self.station, each, least=True), None) for each in movements)
+        except UndecidedError:
+            return True
+
     def stages(self, route: Route) -> Stages:
+        """A route that can never be set has stage 0 alone."""
         if route.name not in self._stages:
-            self._stages[route.name] = Stages(self.network, self.fouling, route, self.paths[route.name])
+            stages = Stages(self.network, self.fouling, route, self.paths[route.name])
+            rows = (self._all_rows(route, mode) for mode in self.station.rules.modes)
+            if len(stages) > 1 and not any(self._can_set(route, each) for each in rows):
+                stages.firsts, stages.goes = (0,), {}
+            self._stages[route.name] = stages
         return self._stages[route.name]
 
     def start_stretch(self, route: Route) -> Cover | None:
