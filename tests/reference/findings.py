@@ -60,7 +60,7 @@ def _of_route(model, route):
     shunt_only = not route.shunt and any(model.element[step.name].shunt_only for step in steps)
     if shunt_only or model.signal[route.start].kind == ("main" if route.shunt else "shunt"):
         yield "wrong-kind", "advisory"
-    rows = [route, *[row for mode in model.modes for row in model.rows(route, mode) if row]]
+    rows = [route, *model.own_rows(route)]
     if any(model.section_before(route.start) in listed(every_block(row.entries), "claims", "clears") for row in rows):
         yield "signal-in-section", "advisory"
     for check in (protection.of_flanks, protection.of_vacancy, protection.of_release):

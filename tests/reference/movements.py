@@ -201,6 +201,12 @@ class Movements(Track):
         """Its standings in one stage, in all modes."""
         return [each for mode in self.modes for each in self.standings(route, mode) if each.stage.at == stage.at]
 
+    def own_rows(self, route):
+        """Its overlap rows in all modes. With stages, only those that it can have."""
+        if len(self.stages(route)) > 1:
+            return [each.row for mode in self.modes for each in self.standings(route, mode) if each.row]
+        return [row for mode in self.modes for row in self.rows(route, mode) if row]
+
     def at_last(self, route):
         return self.in_stage(route, self.stages(route)[-1])
 

@@ -183,6 +183,6 @@ def of_release(model, route):
         seconds += (
             Fraction(36, 10) * metres / min(model.rules.release_speed, model.speed(step) or 10**6, route.speed or 10**6)
         )
-    rows = [route, *[row for mode in model.modes for row in model.rows(route, mode) if row]]
+    rows = [route, *model.own_rows(route)]
     if any(timer < seconds for row in rows for timer in row.entries.timers):
         yield "early-release", "required"
