@@ -70,7 +70,7 @@ class Equipment(Track):
         rate = self.station.rules.braking
 
         def enough(way):
-            return 0 < max(step.speed for step in way) ** 2 / (2 * rate) <= way[-1].metres
+            return way[-1].speed and max(step.speed for step in way) ** 2 / (2 * rate) <= way[-1].metres
 
         ways = list(self.back(signal.port, enough, signal.setback))
         return (

@@ -29,7 +29,7 @@ class Braking:
         def carry(way: Way, top: Number) -> tuple[Number, bool]:
             require(station, way, f"a train brakes on it for signal {signal.name}, which has approach locking")
             top = max(top, way.speed or 0)
-            return top, not top or way.metres < self.metres(top)
+            return top, not way.speed or way.metres < self.metres(top)
 
         start: Number = 0
         self.visits = walk_back(network, signal.port, start, carry, watch, skip=signal.setback)
