@@ -47,6 +47,12 @@ FOUND = {
         signal A at S.b; signal M at T.a; level-crossing LC on T at 10
         route A-E from A to E {{ claim U }}
         route M-W from M to W {{ claim L }}""",
+    "approach locking ends on a derailer, over which a train may be faster": f"""rules {{ overlap 0 }}
+        boundary W; buffer E; track L length 300 speed 40; track K length 20 speed 40; derailer D length 5
+        track T length 30 speed 25; track F length 100 speed 25; signal A at L.b; signal N at T.b
+        {chain("W", "L", "K", "D", "T", "F", "E")}
+        route A-N from A to N {{ lock D off; claim K D T }}
+        route N-E from N to E {{ claim F; approach 10 unless D T }}""",
     "a train enters foul of one whose route has ended": edges.JUNCTION,
     "a derailer comes off once the route that held it has ended": edges.DERAILER,
     "an overrun is turned into one that has come to rest": edges.OVERRUNNING,
@@ -86,6 +92,13 @@ HARMLESS = {
         route A-N from A to N {{ claim T; release after T {{ claim T }} }}
         overlap N at N {{ clear U }}
         route B-M from B to M call-on {{ reserve U T }}""",
+    "two overruns onto one point do not touch while they are far apart": f"""rules {{ overlap 10; flank off }}
+        boundary W; boundary V; buffer E; track L length 500; track T length 300; track K length 500
+        track U length 300; track F length 100; point P length 40 clearance 5
+        {chain("W", "L", "T", "P.toe>normal", "F", "E")}{chain("V", "K", "U", "P.reverse")}
+        signal A at L.b; signal N at T.b; signal B at K.b; signal M at U.b
+        route A-N from A to N {{ claim T }}; overlap N at N {{ clear P }}
+        route B-M from B to M {{ claim U }}; overlap M at M {{ clear P }}""",
     "no driver starts toward a call-on that must stop short of that train": f"""rules {{ overlap 0 }}
         boundary W; buffer E; track L length 300; track T length 10; track F length 300
         {chain("W", "L", "T", "F", "E")}

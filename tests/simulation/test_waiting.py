@@ -39,6 +39,7 @@ def test_a_second_train_draws_up_to_the_signal_that_the_first_has_left():
         (100, [("; section Z = L S", "")], False),
         (100, [("signal A", "signal B at L.b; signal A")], False),
         (100, [("signal A", "level-crossing LC on L at 250; signal A")], False),
+        (100, [("signal A", "level-crossing LC on L at 300; signal A")], False),
     ],
 )
 def test_a_train_waits_with_its_head_in_the_section_of_its_signal_and_nothing_between(short, edits, stands):

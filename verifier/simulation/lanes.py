@@ -68,6 +68,8 @@ class Foul(NamedTuple):
     other_start: int
     other_end: int
     junction: str
+    abreast: int = 0
+    """On the two lines of one point they must also be level: 1 if the lanes run the same way, and -1 if not."""
 
 
 class Span(NamedTuple):
@@ -173,7 +175,9 @@ class Network:
         for (ports, one), (others, other) in permutations(inside, 2):
             opposite_ends = len(ports) == len(others) == 1 and {min(ports)[0], min(others)[0]} == {"a", "b"}
             if not (ports <= others or others <= ports or opposite_ends or other.lane in (one.lane, one.lane.back)):
-                foul = Foul(one.start, one.end, other.start, other.end, junction.name)
+                level = junction.kind == "point" and len(ports) == len(others) == 2
+                abreast = level * (1 if (one.lane.entry == "toe") == (other.lane.entry == "toe") else -1)
+                foul = Foul(one.start, one.end, other.start, other.end, junction.name, abreast)
                 one.lane.fouls.setdefault(other.lane, []).append(foul)
 
     @cached_property

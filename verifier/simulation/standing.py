@@ -29,7 +29,9 @@ class Stand:
         while room < self.length and (behind := _behind(railway, lanes)):
             lanes.insert(0, behind)
             room += behind.length
-        if room <= 0 or any(start <= at < end for lane, start, end in way for at, _ in lane.roads):
+        if room <= 0 or any(
+            start <= at and (at < end or not lane.signal) for lane, start, end in way for at, _ in lane.roads
+        ):
             return False
         if _is_shut_in(railway, lanes[0]):
             return False

@@ -111,8 +111,12 @@ def first_touch(ahead: Span, spans: Iterable[Span]) -> Touch | None:
             if max(start, near) < min(end, far) and (not first or max(start, near) < first.at):
                 first = Touch(max(start, near), span)
         elif span.lane in lane.fouls:
-            for near, far, other_start, other_end, junction in lane.fouls[span.lane]:
-                beside = max(span.start, other_start) < min(span.end, other_end)
-                if beside and max(start, near) < min(end, far) and (not first or max(start, near) < first.at):
-                    first = Touch(max(start, near), span, junction)
+            for near, far, other_start, other_end, junction, abreast in lane.fouls[span.lane]:
+                inside = Span(span.lane, max(span.start, other_start), min(span.end, other_end))
+                if abreast:  # what lies beyond our own mark counts as at it
+                    _, low, high = inside if abreast > 0 else inside.mirrored
+                    near, far = max(near, min(low, far - 1)), min(far, max(high, near + 1))
+                at = max(start, near)
+                if inside.start < inside.end and at < min(end, far) and (not first or at < first.at):
+                    first = Touch(at, span, junction)
     return first
