@@ -1,9 +1,9 @@
 """Holds the proof and the simulator against each other: ``python -m benchmarks.hunt [PROVED [DAMAGED [SEED]]]``.
 
 The simulator must find no hazard in a station of which the whole claim is proved. Each station in which it does is
-printed, with its story. The other way round, it must find nine in ten of the collisions that the proof reports: in the
-safe cases with one entry changed, and in random stations with much damage and no vacancy checks. With their checks
-those are counted too, with no target: the proof never counts on a check to keep two routes apart, and trains obey it.
+printed, with its story. The other way round, it must find nine in ten of the collisions that the proof reports in
+damaged stations. The proof never counts on a vacancy check to keep two routes apart, and simulated trains obey one, so
+that is asked of the stations with those checks taken out. The counts with them are given beside it.
 """
 
 import multiprocessing
@@ -51,9 +51,10 @@ def rediscover(seed: int, checks: bool = False) -> Counter[str]:
     return _compared(station if checks else blind(station), seed) if station else Counter()
 
 
-def rediscover_change(number: int) -> Counter[str]:
-    """Counts for a safe case in which one entry is deleted or flipped."""
-    return _compared(_changes()[number]().station, number)
+def rediscover_change(number: int, checks: bool = False) -> Counter[str]:
+    """The same for a safe case in which one entry is deleted or flipped, if the proof then finds a collision."""
+    station = _changes()[number]().station
+    return _compared(station if checks else blind(station), number) if _colliding(station) else Counter()
 
 
 @cache
@@ -95,18 +96,19 @@ def main(proved: int = 10_000, damaged: int = 300, seed: int = 0) -> None:
         heading("Proved", "Count")
         for each in sorted(safe.items(), key=lambda item: item[0] * item[0].startswith("with `")):
             row(each)
-        changed = sum(pool.imap(rediscover_change, range(len(_changes()))), Counter[str]())
-        unchecked = total(rediscover, damaged, seed, pool.imap)
-        checked = total(partial(rediscover, checks=True), damaged, seed, pool.imap)
-    heading("Damaged stations", "Count", "Collisions by the proof", "Found by the simulator")
-    for title, counts in (
-        ("the safe cases, with one entry changed", changed),
-        ("random, much damaged, without vacancy checks", unchecked),
-        ("random, much damaged, with them", checked),
-    ):
-        found = f"{counts['found']:,} ({counts['found'] / max(1, counts['collisions']):.0%})"
-        row([title, counts["stations"], counts["collisions"], found])
-    sys.exit(safe["with a hazard"] > 0 or any(c["found"] < 0.9 * c["collisions"] for c in (changed, unchecked)))
+        heading("Damaged stations", "Vacancy checks", "Stations", "Collisions by the proof", "Found by the simulator")
+        failed = safe["with a hazard"] > 0
+        for checks in (False, True):
+            changed = pool.imap(partial(rediscover_change, checks=checks), range(len(_changes())))
+            for title, counts in (
+                ("safe cases, one entry changed", sum(changed, Counter[str]())),
+                ("random, much damaged", total(partial(rediscover, checks=checks), damaged, seed, pool.imap)),
+            ):
+                share = counts["found"] / max(1, counts["collisions"])
+                found = f"{counts['found']:,} ({share:.1%})"
+                row([title, "kept" if checks else "taken out", counts["stations"], counts["collisions"], found])
+                failed |= not checks and share < 0.9
+    sys.exit(failed)
 
 
 if __name__ == "__main__":
