@@ -307,6 +307,47 @@ def test_a_check_that_is_released_still_spares_the_next():
     assert not lacks(CHECKED_AT_FIRST, ("clear Q F", "clear G"))
 
 
+LEFT = "after its last section"
+LET_IN = f"""rules {{ overlap 50; flank off }}
+boundary W; boundary V; track L length 500; track T length 300; track U length 300; track K length 500
+{chain("W", "L", "T", "U", "K", "V")}
+signal A at L.b; signal N at T.b; signal B at K.a; signal M at U.a
+route A-N from A to N {{ claim T; release after T {{ claim T }} }}
+overlap N at N {{ clear U }}
+route B-M from B to M call-on {{ reserve U T }}"""
+AHEAD = f"""rules {{ overlap 200; flank off }}
+boundary W; buffer E; buffer X; track L length 500; track T length 300; track U length 110; point P length 30
+track F length 300; track G length 40; signal A at L.b; signal N at T.b
+{chain("W", "L", "T", "U", "P.toe>normal", "F", "E")}{chain("P.reverse", "G", "X")}
+route N-X from N to X {{ lock P reverse; claim U P G }}
+"""
+LET_GO = AHEAD + "route A-N from A to N { claim T; lock P normal; release after T { lock P } }\n"
+LET_GO += "overlap N at N { claim U P F }"
+NO_LONGER_CHECKED = (
+    AHEAD + "route A-N from A to N { claim T; when P reverse { claim G }; release after T { claim G } }\n"
+)
+NO_LONGER_CHECKED += "overlap N at N { claim U P F }"
+
+
+def test_what_goes_with_the_last_section_keeps_no_train_from_an_overrun():
+    assert f"claim T {LEFT}, so a train that still overruns can meet B-M in U" in lacks(LET_IN)
+    assert not lacks(LET_IN, ("clear U", "claim U"))
+    assert not lacks(LET_IN, ("; release after T { claim T }", ""))
+    assert not lacks(LET_IN, ("N at T.b", "N at T.b setback 50"))
+
+
+def test_nor_does_it_hold_a_point_or_a_check_of_the_overrun():
+    assert f"A-N releases lock P {LEFT}" in lacks(LET_GO)
+    assert not lacks(LET_GO, ("{ claim U P F }", "{ lock P normal; claim U P F }"))
+    assert not lacks(LET_GO, ("T { lock P }", "T { claim T }"))
+    assert f"A-N releases claim G {LEFT}" in lacks(NO_LONGER_CHECKED)
+    assert not lacks(NO_LONGER_CHECKED, ("T { claim G }", "T { claim T }"))
+
+
+def test_a_table_whose_overlaps_hold_their_own_track_may_release_the_last_section():
+    assert not lacks(case_text("loop"), ("claim TW P1 T1", "release after T1 { claim T1; lock P1 }; claim TW P1 T1"))
+
+
 def test_a_fictitious_signal_ends_no_entry_track():
     assert "from W is fictitious" in lacks(DERAILER, ("clear D", "claim D"), ("A at L.b", "A at L.b fictitious"))
 

@@ -152,7 +152,14 @@ class _Weakener:
         entries, refused = self.route.entries, sorted(self.station.refused[self.route.name])
         named = self.rng.choice([*_releasable(entries), *[("conflicts", name) for name in refused]])
         others = tuple(each for each in entries.releases if each[1:] != named)
-        return self.edit(self.route, releases=(*others, Release(self.rng.choice(self.path()[:-1]), *named)))
+        return self.edit(self.route, releases=(*others, Release(self.rng.choice(self.path()), *named)))
+
+    def release_last(self):
+        """What is still held goes with the last section."""
+        entries = self.route.entries
+        rest = {*_releasable(entries)} - {each[1:] for each in entries.releases}
+        more = [Release(self.path()[-1], *named) for named in sorted(rest) if self.rng.random() < 0.8]
+        return self.edit(self.route, releases=(*entries.releases, *more))
 
     def release_behind(self):
         """Claims and locks go with their own sections, whatever else they protect."""
@@ -243,6 +250,7 @@ _CHANGES = [
     _Weakener.hold_nothing,
     _Weakener.exclude,
     _Weakener.release_behind,
+    _Weakener.release_last,
     _Weakener.timer,
     _Weakener.call_on,
     _Weakener.own_overlap,

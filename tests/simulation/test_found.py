@@ -63,6 +63,9 @@ FOUND = {
     "an overrun stops on a leg that is checked only when its point lies so": edges.ON_A_LEG,
     "an overrun is turned onto track that is checked either way, and held only one": edges.CHECKED_EITHER_WAY,
     "or checked only until the first release": edges.CHECKED_AT_FIRST,
+    "a release after the last section lets a call-on in ahead of an overrun": edges.LET_IN,
+    "or lets go of a point ahead of it": edges.LET_GO,
+    "or of the check of a way that it can yet be turned onto": edges.NO_LONGER_CHECKED,
     "an onward route comes round to foul the overrun": ROUND,
     "or rejoins beside it": REJOINING,
 }
@@ -85,13 +88,6 @@ HARMLESS = {
     + """overlap N1 at N { lock P normal; claim P U Q F }
         overlap N2 at N { lock P reverse; flank P normal; claim P G }
         swing N1 N2; machine P { clear P U Q }""",
-    "a release after the last section waits for an overrun to stop": f"""rules {{ overlap 50; flank off }}
-        boundary W; boundary V; track L length 500; track T length 300; track U length 300; track K length 500
-        {chain("W", "L", "T", "U", "K", "V")}
-        signal A at L.b; signal N at T.b; signal B at K.a; signal M at U.a
-        route A-N from A to N {{ claim T; release after T {{ claim T }} }}
-        overlap N at N {{ clear U }}
-        route B-M from B to M call-on {{ reserve U T }}""",
     "two overruns onto one point do not touch while they are far apart": f"""rules {{ overlap 10; flank off }}
         boundary W; boundary V; buffer E; track L length 500; track T length 300; track K length 500
         track U length 300; track F length 100; point P length 40 clearance 5

@@ -1,11 +1,11 @@
 """Overruns over points that can move while their route stands: the track that they need beyond their present way."""
 
-from collections import defaultdict
-from collections.abc import Container, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import dropwhile
 from typing import NamedTuple
 
-from verifier.checks.vacancy import overrun_wants
+from verifier.checks.vacancy import overrun_wants, unchecked
 from verifier.model.choices import Choice, agree, choices
 from verifier.model.layout import Port
 from verifier.model.station import Lie
@@ -15,6 +15,7 @@ from verifier.support.watch import Watch
 from verifier.track.machines import Machines
 from verifier.track.overruns import Way
 from verifier.track.pieces import BODY
+from verifier.track.stages import Stage
 from verifier.track.survey import Survey
 
 
@@ -45,6 +46,10 @@ class State(NamedTuple):
     """What it needs off this way, and may check already: that is not checked again when a point moves."""
     moves: tuple[Move, ...] = ()
     """Those by which it can have come to this state while its train overruns."""
+    left: bool = False
+    """Its train has overrun out of the last section, which released more. Then `aside` has the rest of its way too."""
+    adrift: bool = False
+    """That has let go of a point on its way, or of a vacancy check that the way needs."""
 
     @property
     def reach(self) -> set[str]:
@@ -74,17 +79,42 @@ class Forks:
         }
 
     def states(self, route: Route) -> Iterator[list[State]]:
-        """Those of each mode and row, or of rows that swings join."""
+        """Those of each mode and row, or of rows that swings join; and apart, those beyond the last section."""
         for mode in self.station.rules.modes:
             joined: defaultdict[str, list[_Plain]] = defaultdict(list)
-            for movement in last_movements(self.survey, route, mode):
-                name = self.survey.swings.joined(movement.overlap.name)[0] if movement.overlap else ""
-                for way in self.survey.overrun(route, mode).ways:
-                    for choice in choices(self.station, movement.rows, way.lies, least=True):
-                        joined[name].append((movement, way, choice))
-            for plain in joined.values():
-                forking = len({way.lies for _, way, _ in plain}) > 1
-                yield self._forking(plain) if forking else [self._state(each, _entered(each[1])) for each in plain]
+            for plain in self._plain(last_movements(self.survey, route, mode)):
+                joined[self.survey.swings.joined(row.name)[0] if (row := plain[0].overlap) else ""].append(plain)
+            for some in joined.values():
+                forking = len({way.lies for _, way, _ in some}) > 1
+                yield self._forking(some) if forking else [self._state(each, _entered(each[1])) for each in some]
+                if (stage := self.beyond(route)) and any(self._past_last(route, way) for _, way, _ in some):
+                    movements = {movement.overlap: movement.at(stage) for movement, _, _ in some}.values()
+                    yield list(map(self._left, self._forking(list(self._plain(movements)))))
+
+    def _plain(self, movements: Iterable[Movement]) -> Iterator[_Plain]:
+        for movement in movements:
+            for way in self.survey.overrun(movement.route, movement.mode).ways:
+                for choice in choices(self.station, movement.rows, way.lies, least=True):
+                    yield movement, way, choice
+
+    def beyond(self, route: Route) -> Stage | None:
+        return self.survey.stages(route).beyond(len(self.survey.paths[route.name].steps))
+
+    def _past_last(self, route: Route, way: Way) -> list[Port]:
+        last = self.section_of[self.survey.paths[route.name].elements[-1]]
+        ports = [port for port in way.entries if self.survey.network.steps[port]]
+        return list(dropwhile(lambda port: self.section_of[port.element] == last, ports))
+
+    def _left(self, state: State) -> State:
+        movement, way, route, number = state.movement, state.way, state.movement.route, self.machines.number
+        rest = self._past_last(route, way)
+        before = Counter(self.survey.stages(route).last.entries.named())
+        freed = {number[setting.point] for setting in before - Counter(movement.rows[0].named())}
+        freed -= {number[setting.point] for row in movement.rows for setting in row.settings}
+        missed = unchecked(self.station, movement.rows, overrun_wants(self.survey, movement, way, "whole"), way.lies)
+        adrift = bool(missed) or any(number.get(port.element) in freed for port in way.entries)
+        ahead = self.wants(route, way, {port.element for port in self._without_first(rest)})
+        return state._replace(aside=state.aside | ahead, left=True, adrift=adrift)
 
     def _state(self, plain: _Plain, needed: set[str]) -> State:
         movement, way, choice = plain
@@ -96,7 +126,7 @@ class Forks:
         wanted: defaultdict[Lie, set[str]] = defaultdict(set)
         for movement, way, _ in plain:
             names = [name for name, _ in overrun_wants(self.survey, movement, way, "whole")]
-            for lie in way.lies:
+            for lie in way.lies or (0,):
                 wanted[lie].update(names)
         needed, moves, states = set[str]().union(*wanted.values()), self._moves(plain[0][0]), []
         for each in plain:

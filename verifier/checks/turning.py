@@ -55,7 +55,8 @@ class Turnings:
 
     def __iter__(self) -> Iterator[Turning]:
         for route in self.watch.each("Checking overruns", self.survey.routes):
-            for states in self.states(route.name) if len(self.survey.overrun(route, self.longest).ways) > 1 else ():
+            doubtful = len(self.survey.overrun(route, self.longest).ways) > 1 or self.forks.beyond(route)
+            for states in self.states(route.name) if doubtful else ():
                 yield from self._of(states)
 
     def _of(self, states: list[State]) -> Iterator[Turning]:
@@ -65,7 +66,8 @@ class Turnings:
         suspects = cache(partial(self._suspects, states[0].movement, needed))
         found: dict[Move | None, Turning] = {}
         for state, move, elements in needs:
-            if move and (move.astray or (move.forks and not move.ahead <= state.seen)):
+            turned = move and (state.left or move.astray or (move.forks and not move.ahead <= state.seen))
+            if turned or state.adrift:
                 found[move] = Turning(state, move)
             for comer in suspects(state.seen, state.held) if elements else ():
                 if move not in found and (met := comer.elements & elements) and self._stand(state, comer):

@@ -1,5 +1,6 @@
 """The whole claim, that no trains meet: what it needs beyond a safe table, and what it assumes."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import product
 
@@ -75,11 +76,12 @@ def _holds(survey: Survey, route: Route, sections: set[str]) -> bool:
 
 
 def _of_overruns(survey: Survey, watch: Watch) -> Iterator[str]:
-    turnings = list(Turnings(survey, watch))
-    for alike in ([each for each in turnings if not each.move], [each for each in turnings if each.move]):
-        if alike:
-            _, *others = dict.fromkeys(each.state.movement.route.name for each in alike)
-            yield _told(survey, alike[0]) + f" (likewise for {listing(others, most=4)})" * bool(others)
+    kinds: defaultdict[int, list[Turning]] = defaultdict(list)
+    for turning in Turnings(survey, watch):
+        kinds[2 if turning.state.left else bool(turning.move)].append(turning)
+    for alike in map(kinds.__getitem__, sorted(kinds)):
+        _, *others = dict.fromkeys(each.state.movement.route.name for each in alike)
+        yield _told(survey, alike[0]) + f" (likewise for {listing(others, most=4)})" * bool(others)
     if blind := _blind_to_overruns(survey, watch) if survey.station.foulings else []:
         yield f"an overrun can stop unseen foul of {listing(blind, most=4)}, before a point that lies against it"
 
@@ -87,6 +89,11 @@ def _of_overruns(survey: Survey, watch: Watch) -> Iterator[str]:
 def _told(survey: Survey, turning: Turning) -> str:
     (movement, way, *_), move, element, other = turning
     route, section = movement.route.name, survey.station.section_of.get(element)
+    if turning.state.left and movement.stage:
+        gone = sorted(movement.stage.released - survey.stages(movement.route).last.released)
+        harm = f"meet {other or 'a train from the line'} in {section}" if element else "lose the way that was proved"
+        entries = listing([f"{clause} {name}" for clause, name in gone], most=4)
+        return f"{route} releases {entries} after its last section, so a train that still overruns can {harm}"
     if not move:
         came = f"once {other} has ended" if other else "when one has come from the line"
         free = [each.point for each in way.settings if may_lie(survey, movement, -survey.station.lie[each])]
@@ -103,10 +110,11 @@ def _blind_to_overruns(survey: Survey, watch: Watch) -> list[str]:
     against: set[tuple[str, Lie]] = set()
     forks = Forks(survey, watch)
     for route in watch.each("Checking fouling marks", survey.routes):
+        beyond = forks.beyond(route)
         runs[route.name] = [
-            run
+            (movement.at(beyond) if beyond else movement, way)
             for mode in station.rules.modes
-            for run in product(last_movements(survey, route, mode), survey.overrun(route, mode).ways)
+            for movement, way in product(last_movements(survey, route, mode), survey.overrun(route, mode).ways)
         ]
         for movement, way in runs[route.name]:
             for cover in (cover for cover in way.covers if cover.element in survey.fouling.on):

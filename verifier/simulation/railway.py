@@ -250,8 +250,7 @@ class Railway:
         for passage in train.passages[:]:
             for section in [each for each in passage.sections if each not in train.sections]:
                 passage.sections.remove(section)
-                if not (passage.arrived and section == passage.locking.plan.last_section):  # that waits for its end
-                    self.box.release(passage.locking, section)
+                self.box.release(passage.locking, section)
             gone = passage is not train.under or (train.sections == {""} and not train.overran)
             if gone and not passage.sections:
                 self.end(train, passage)

@@ -91,7 +91,6 @@ class Plan:
         self.passes = {lane.signal for lane in self.way[:-1]}
         """The signals that its train need not stop at."""
         self.last = next((lane for lane in reversed(self.way) if lane.section), None)
-        self.last_section = self.last.section if self.last else None
 
     def _find_way(self) -> list[Lane]:
         end, peer = self.route.end, self.station.peer

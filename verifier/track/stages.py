@@ -59,6 +59,11 @@ class Stages:
         """The one that holds least."""
         return self.at(self.firsts[-1])
 
+    def beyond(self, end: int) -> Stage | None:
+        """What an overrun holds once it has left all `end` steps; None if the last section releases nothing."""
+        gone = frozenset(map(key_of, self.releases))
+        return Stage(end, _less(self.entries, gone), gone) if end and len(gone) > len(self.goes) else None
+
     def without(self, index: int) -> int:
         """The first stage that lacks a step of the path, or the start stretch for -1; their number if none does."""
         return bisect_right(self.firsts, max(index, 0))
