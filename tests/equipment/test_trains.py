@@ -146,6 +146,24 @@ def test_braking_is_from_the_highest_speed_within_its_own_distance():
     assert said(text + "signal G at U.b setback 29") == {("short-approach", "R", ""): fix}
 
 
+def test_a_braking_distance_ends_on_a_derailer_only_if_the_track_behind_is_as_slow():
+    """From 25 km/h it takes 34.5 m, and from 26 km/h 37.3 m."""
+    text = f"""boundary W; buffer E; track K length 200 speed 25; derailer D length 5; track T length 30 speed 25
+    track F length 100 speed 25; {chain("W", "K", "D", "T", "F", "E")}
+    signal G at T.b; route R from G to E {{ approach 11 unless D T }}"""
+    assert said(text) == {}
+    assert set(said(edited(text, ("200 speed 25", "200 speed 26")))) == {("short-approach", "R", "")}
+
+
+def test_a_wait_that_rests_on_the_speed_beyond_a_boundary_says_so():
+    def beyond(setback):
+        station = parse(LINE + f"signal G at L.b setback {setback}; route R from G to E {{ approach 15 }}")
+        return [line for line in assumed(Survey(station), Watch()) if "boundary" in line]
+
+    assert beyond(228) == []
+    assert beyond(229) == ["beyond boundary W, no train within braking distance is faster than 36 km/h"]
+
+
 def test_a_signal_on_the_boundary_cannot_be_checked():
     text = LINE + "signal G at W; route R from G to E { approach 1 }"
     assert set(said(text)) == {("approach-leaves-layout", "R", "signal G from W")}
@@ -197,7 +215,7 @@ def test_too_many_cases_are_undecided(monkeypatch):
 
 def test_a_station_without_these_things_hears_nothing_of_them():
     survey = Survey(parse(FORK + "signal G at L.b; route R from G to E { lock P normal }"))
-    assert (subjects(survey), [*assumed(survey), *not_checked(survey)]) == (set(), [])
+    assert (subjects(survey), [*assumed(survey, Watch()), *not_checked(survey)]) == (set(), [])
 
 
 def test_rows_without_effect_are_listed():

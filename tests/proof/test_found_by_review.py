@@ -85,6 +85,9 @@ def test_nor_against_another_route():
     text += "signal B at K.b; route B-Y from B to Y { claim V }"
     assert faults(text) == set()
     assert "collision A-N B-Y" in faults(text + "; swing O Other")
+    broken = edited(text, ("Other at N", "Other at N for A-N")) + "; swing O Other"
+    assert "collision A-N B-Y" in faults(broken)
+    assert any("while they swing, for O with Other" in line for line in check(parse(broken)).scope.not_checked)
 
 
 def test_nor_does_it_take_an_onward_route_away_or_hold_a_signal():

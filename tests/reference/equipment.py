@@ -69,13 +69,17 @@ class Equipment(Track):
         """The sections within the braking distance, the time to stop, and whether the layout ends too soon."""
         rate = self.station.rules.braking
 
+        def distance(way):
+            return max(step.speed for step in way) ** 2 / (2 * rate)
+
         def enough(way):
-            return way[-1].speed and max(step.speed for step in way) ** 2 / (2 * rate) <= way[-1].metres
+            return way[-1].speed and distance(way) <= way[-1].metres
 
         ways = list(self.back(signal.port, enough, signal.setback))
+        near = [way for way in ways if not (way[1:] and enough(way) and way[-2].metres >= distance(way))]
         return (
-            {self.section[way[-1].name] for way in ways if way[-1].metres},
-            max((way[-1].speed for way in ways), default=0) / rate,
+            {self.section[way[-1].name] for way in near if way[-1].metres},
+            max((way[-1].speed for way in near), default=0) / rate,
             self.element[signal.port.element].kind == "boundary"
             or any(not enough(way) and self.beyond_end(way).kind == "boundary" for way in ways),
         )

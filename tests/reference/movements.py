@@ -195,6 +195,7 @@ class Movements(Track):
             for lie in self.holding([stage.entries, *([row.entries] if row else [])], self.reach(route, mode))
         ]
         first = {each.row and each.row.name for each in found if not each.stage.at}
+        first |= {name for names in self.broken_swings for name in names if first}
         return [each for each in found if first and (not each.row or first & set(self.joined[each.row.name]))]
 
     def in_stage(self, route, stage):

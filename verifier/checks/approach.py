@@ -32,7 +32,9 @@ class Braking:
             return top, not way.speed or way.metres < self.metres(top)
 
         start: Number = 0
-        self.visits = walk_back(network, signal.port, start, carry, watch, skip=signal.setback)
+        visits = walk_back(network, signal.port, start, carry, watch, skip=signal.setback)
+        # The element behind a derailer is visited for its speed, which may show that the way was long enough.
+        self.visits = [each for each in visits if not each.way.speed or each.way.near[0] < self.metres(each.after)]
         self.fastest = max(self.visits, key=lambda visit: (visit.after, visit.last))
         self.sections = sections_of(station, (visit.way for visit in self.visits))
         self.leaving = [visit for visit in self.visits if visit.boundary]
@@ -85,15 +87,30 @@ def check_approach(braking: Braking, route: Route) -> Iterator[Finding]:
     top = {visit.way: visit.after for visit in braking.leaving if given.unless or not visit.after}
     for way in nearest_boundaries(top):
         figures = f"it has {has(way.metres, 'm')}, and {braking.stopping(top[way])}"
-        figures = figures if top[way] else "no speed is known there"
+        figures = figures if way.speed else "no speed is known there"
         what = f"the approach to {route.name}"
         yield leaves_layout(station, (route.name,), f"signal {route.start}", what, way, figures, source)
 
 
-def check_approaches(network: Network, watch: Watch) -> Iterator[Finding]:
-    station = network.station
+def _brakings(network: Network, routes: list[Route], watch: Watch) -> Iterator[tuple[Braking, Route]]:
     brakings: dict[str, Braking] = {}
-    for route in watch.each("Checking approach locking", [r for r in station.routes if r.entries.approaches]):
+    for route in watch.each("Checking approach locking", routes):
         if route.start not in brakings:
-            brakings[route.start] = Braking(network, station.signal[route.start], watch)
-        yield from check_approach(brakings[route.start], route)
+            brakings[route.start] = Braking(network, network.station.signal[route.start], watch)
+        yield brakings[route.start], route
+
+
+def check_approaches(network: Network, watch: Watch) -> Iterator[Finding]:
+    for braking, route in _brakings(network, [r for r in network.station.routes if r.entries.approaches], watch):
+        yield from check_approach(braking, route)
+
+
+def speeds_assumed(network: Network, watch: Watch) -> Iterator[str]:
+    """A route that always waits gets no finding at a boundary, but its wait rests on the speed beyond."""
+    waiting = [r for r in network.station.routes if any(not each.unless for each in r.entries.approaches)]
+    limits: dict[str, Number] = {}
+    for braking, _ in _brakings(network, waiting, watch):
+        for boundary in filter(None, (visit.boundary for visit in braking.leaving if visit.after)):
+            limits[boundary] = min(braking.fastest.after, limits.get(boundary, braking.fastest.after))
+    for boundary, speed in limits.items():
+        yield f"beyond boundary {boundary}, no train within braking distance is faster than {show_number(speed)} km/h"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from verifier.checks.approach import check_approaches
+from verifier.checks.approach import check_approaches, speeds_assumed
 from verifier.checks.crossings import check_open
 from verifier.checks.machines import check_machines
 from verifier.checks.warning_times import least_delays, warnings_of
@@ -39,7 +39,7 @@ def subjects(survey: Survey) -> set[str]:
     return {rule for rule, present in has.items() if present}
 
 
-def assumed(survey: Survey) -> Iterator[str]:
+def assumed(survey: Survey, watch: Watch) -> Iterator[str]:
     """What these checks take for granted, for what the station has."""
     station, kinds = survey.station, subjects(survey)
     if station.machines or station.rules.run_on:
@@ -52,6 +52,7 @@ def assumed(survey: Survey) -> Iterator[str]:
         yield f"when a route is cancelled, an approaching train brakes at once, at {braking} m/s²"
         if bare := dict.fromkeys(route.name for route in station.routes if not route.entries.approaches):
             yield f"with no approach locking, {listing(bare, most=8)} cannot be cancelled before a train"
+        yield from speeds_assumed(survey.network, watch)
     if kinds & {"short-approach", "short-warning"}:
         yield "no train is faster than the permitted speed"
     if station.level_crossings:

@@ -32,7 +32,7 @@ def scope_of(survey: Survey, findings: Sequence[Finding], complete: bool, watch:
     if complete:
         proved += [*_proved(survey, findings), *[f"only by construction: {text}" for text in said["by-construction"]]]
         unproved += _absent(survey)
-        assumed += [*relaxations(survey, watch), *equipment.assumed(survey)]
+        assumed += [*relaxations(survey, watch), *equipment.assumed(survey, watch)]
     if complete and not any(finding.severity == "error" for finding in findings):
         reasons = list(whole_claim.lacking(survey, found, watch))
         if whole := not reasons:
@@ -172,6 +172,8 @@ def _absent(survey: Survey) -> Iterator[str]:
     station = survey.station
     if broken := [route.name for route in station.routes if route.name not in survey.paths]:
         yield f"collisions of {listing(broken, most=8)}: a broken route has no path to prove anything about"
+    if swings := [f"{swing.one} with {swing.other}" for swing in survey.swings.broken]:
+        yield f"overlaps while they swing, for {listing(swings, most=8)}: a broken swing has no transit row to prove"
     used: set[str] = set()
     entered: set[str] = set()
     for mode in station.rules.modes:

@@ -55,13 +55,15 @@ class Survey:
     def rows(self, route: Route, mode: Mode) -> tuple[Overlap, ...]:
         """The overlap rows with one of which the route is set; none if it is set alone. Transit rows come last.
 
-        One that it can neither be set with nor swing to is left out where a release would let it hold.
+        One that it can neither be set with nor swing to is left out where a release would let it hold. In doubt, as at
+        a broken swing, it stays.
         """
         rows = self._all_rows(route, mode)
         if len(rows) < 2 or len(self.stages(route)) == 1:
             return rows
         if (key := (route.name, mode)) not in self._rows:
             usable = {name for row in rows if self._can_set(route, [row]) for name in self.swings.joined(row.name)}
+            usable.update(name for swing in self.swings.broken for name in (swing.one, swing.other))
             self._rows[key] = tuple([row for row in rows if row.name in usable]) or rows
         return self._rows[key]
 
