@@ -333,6 +333,11 @@ def _unreleased(route):
     return replace(route, entries=replace(route.entries, releases=()))
 
 
+def _releases_last(station, route):
+    last = route.entries.releases and Plan(Network(station), route).last
+    return last and any(each.after == last.section for each in route.entries.releases)
+
+
 def features(station):
     """What a station has that the hunt counts."""
     rows = [row.entries for row in (*station.routes, *station.overlaps)]
@@ -347,6 +352,7 @@ def features(station):
         "else": any(row.transfers for row in rows),
         "when": any(row.whens for row in rows),
         "release after": any(row.releases for row in rows),
+        "release after the last section": any(_releases_last(station, route) for route in station.routes),
         "release in": any(row.timers for row in rows),
         "machine rows": station.machines,
         "close": any(row.closes for row in rows),

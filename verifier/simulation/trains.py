@@ -114,7 +114,7 @@ def first_touch(ahead: Span, spans: Iterable[Span]) -> Touch | None:
             for near, far, other_start, other_end, junction, abreast in lane.fouls[span.lane]:
                 inside = Span(span.lane, max(span.start, other_start), min(span.end, other_end))
                 if abreast:  # what lies beyond our own mark counts as at it
-                    _, low, high = inside if abreast > 0 else inside.mirrored
+                    _, low, high = span if abreast > 0 else span.mirrored
                     near, far = max(near, min(low, far - 1)), min(far, max(high, near + 1))
                 at = max(start, near)
                 if inside.start < inside.end and at < min(end, far) and (not first or at < first.at):
