@@ -344,6 +344,42 @@ def test_nor_does_it_hold_a_point_or_a_check_of_the_overrun():
     assert not lacks(NO_LONGER_CHECKED, ("T { claim G }", "T { claim T }"))
 
 
+BEHIND_Z = (
+    "link L.b -- T.a",
+    "point Z length 30; buffer Y; link L.b -- Z.normal; link Y -- Z.reverse; link Z.toe -- T.a",
+)
+LETS_Z_GO = ("{ claim T }", "{ lock Z normal; claim Z T; release after T { lock Z } }")
+FREE_TO_SWING = edited(SWINGING, BEHIND_Z, LETS_Z_GO, ("lock P reverse", "lock P reverse; flank Z reverse"))
+FREE_BY_ELSE = edited(
+    FORK + "overlap N at N { lock P normal; claim P U Q F; flank Z reverse else { flank Q normal } }",
+    BEHIND_Z,
+    LETS_Z_GO,
+    ("overlap 120", "overlap 120; overlap points trailing"),
+)
+
+
+@pytest.mark.parametrize("text", [FREE_TO_SWING, FREE_BY_ELSE])
+def test_nor_does_it_keep_the_overlap_from_changing(text):
+    assert f"A-N releases lock Z {LEFT}" in lacks(text)
+    assert not lacks(text, ("; release after T { lock Z }", ""))
+
+
+def test_what_the_rules_ask_of_an_overlap_is_not_claimed_beyond_the_last_section():
+    def said(*edits):
+        return " ".join(check(parse(edited(FREE_BY_ELSE, *edits))).scope.not_checked)
+
+    assert "the points and flanks of the overlap of A-N after" in said()
+    assert "the points and flanks" not in said(("; release after T { lock Z }", "")) + said(("trailing", "free"))
+
+
+def test_a_point_that_can_move_behind_a_train_that_has_left_is_named_with_its_cure():
+    text = (
+        edited(FORK, ("{ claim T }", "{ claim T; release after T { claim T } }")) + "overlap N at N { claim P U Q F G }"
+    )
+    assert "be followed past P, unless its machine row has U and Q" in lacks(text)
+    assert not lacks(text + "; machine P { clear P U Q }")
+
+
 def test_a_table_whose_overlaps_hold_their_own_track_may_release_the_last_section():
     assert not lacks(case_text("loop"), ("claim TW P1 T1", "release after T1 { claim T1; lock P1 }; claim TW P1 T1"))
 

@@ -221,6 +221,18 @@ class _Weakener:
         sections = tuple(dict.fromkeys([*getattr(row.entries, field), *more]))
         return self.edit(row, locks=self.pick(row.entries.locks)[1], **{field: sections})
 
+    def depend(self):
+        """An overlap's entry, or the row itself, comes to depend on a point that a route to its signal locks."""
+        row = self.rng.choice(self.station.overlaps)
+        route = self.rng.choice([each for each in self.station.routes if each.end == row.signal])
+        setting, entries = self.rng.choice(route.entries.settings), row.entries
+        if self.rng.random() < 0.4:
+            return self.edit(row, flanks=(*entries.flanks, setting.opposite))
+        field = self.rng.choice(["locks", "claims"])
+        item, rest = self.pick(getattr(entries, field))
+        block = Entries(**{field.replace("locks", "flanks"): (item,)})
+        return self.edit(row, **{field: rest}, transfers=(*entries.transfers, Transfer(setting.opposite, block)))
+
     def swing(self):
         row = self.rng.choice(self.station.overlaps)
         other = self.rng.choice([each for each in self.station.rows_at[row.signal, row.kind] if each is not row])
@@ -251,6 +263,7 @@ _CHANGES = [
     _Weakener.exclude,
     _Weakener.release_behind,
     _Weakener.release_last,
+    _Weakener.depend,
     _Weakener.timer,
     _Weakener.call_on,
     _Weakener.own_overlap,

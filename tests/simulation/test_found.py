@@ -66,6 +66,8 @@ FOUND = {
     "a release after the last section lets a call-on in ahead of an overrun": edges.LET_IN,
     "or lets go of a point ahead of it": edges.LET_GO,
     "or of the check of a way that it can yet be turned onto": edges.NO_LONGER_CHECKED,
+    "or lets the overlap swing away from it": edges.FREE_TO_SWING,
+    "or frees a trailing point through an else block": edges.FREE_BY_ELSE,
     "an onward route comes round to foul the overrun": ROUND,
     "or rejoins beside it": REJOINING,
 }

@@ -1,6 +1,6 @@
 """Overruns over points that can move while their route stands: the track that they need beyond their present way."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import dropwhile
 from typing import NamedTuple
@@ -15,7 +15,6 @@ from verifier.support.watch import Watch
 from verifier.track.machines import Machines
 from verifier.track.overruns import Way
 from verifier.track.pieces import BODY
-from verifier.track.stages import Stage
 from verifier.track.survey import Survey
 
 
@@ -87,9 +86,9 @@ class Forks:
             for some in joined.values():
                 forking = len({way.lies for _, way, _ in some}) > 1
                 yield self._forking(some) if forking else [self._state(each, _entered(each[1])) for each in some]
-                if (stage := self.beyond(route)) and any(self._past_last(route, way) for _, way, _ in some):
-                    movements = {movement.overlap: movement.at(stage) for movement, _, _ in some}.values()
-                    yield list(map(self._left, self._forking(list(self._plain(movements)))))
+                if (stage := self.survey.beyond(route)) and any(self._past_last(route, way) for _, way, _ in some):
+                    weakest = list(self._plain(swung(self.survey, some[0][0].at(stage))))
+                    yield list(map(self._left, self._forking(weakest)))
 
     def _plain(self, movements: Iterable[Movement]) -> Iterator[_Plain]:
         for movement in movements:
@@ -97,23 +96,19 @@ class Forks:
                 for choice in choices(self.station, movement.rows, way.lies, least=True):
                     yield movement, way, choice
 
-    def beyond(self, route: Route) -> Stage | None:
-        return self.survey.stages(route).beyond(len(self.survey.paths[route.name].steps))
-
     def _past_last(self, route: Route, way: Way) -> list[Port]:
         last = self.section_of[self.survey.paths[route.name].elements[-1]]
         ports = [port for port in way.entries if self.survey.network.steps[port]]
         return list(dropwhile(lambda port: self.section_of[port.element] == last, ports))
 
     def _left(self, state: State) -> State:
-        movement, way, route, number = state.movement, state.way, state.movement.route, self.machines.number
-        rest = self._past_last(route, way)
-        before = Counter(self.survey.stages(route).last.entries.named())
-        freed = {number[setting.point] for setting in before - Counter(movement.rows[0].named())}
-        freed -= {number[setting.point] for row in movement.rows for setting in row.settings}
-        missed = unchecked(self.station, movement.rows, overrun_wants(self.survey, movement, way, "whole"), way.lies)
-        adrift = bool(missed) or any(number.get(port.element) in freed for port in way.entries)
-        ahead = self.wants(route, way, {port.element for port in self._without_first(rest)})
+        survey, movement, way, route = self.survey, state.movement, state.way, state.movement.route
+        before = movement.at(survey.stages(route).last)
+        entered = filter(None, map(self.machines.number.get, _entered(way)))
+        lies = [lie for machine in entered for lie in (machine, -machine) if may_lie(survey, movement, lie)]
+        missed = unchecked(self.station, movement.rows, overrun_wants(survey, movement, way, "whole"), way.lies)
+        adrift = bool(missed) or not all(may_lie(survey, before, lie) for lie in lies)
+        ahead = self.wants(route, way, {port.element for port in self._without_first(self._past_last(route, way))})
         return state._replace(aside=state.aside | ahead, left=True, adrift=adrift)
 
     def _state(self, plain: _Plain, needed: set[str]) -> State:

@@ -160,6 +160,9 @@ def _of_overlaps(survey: Survey, entered: set[str]) -> Iterator[str]:
     else:
         yield from ["flank protection of overlaps: advisory, so faults only warn"] * (rules.flank_overlap == "advisory")
         yield "flanks of overlaps that the layout cannot protect, and vacancy up to the protection of the others"
+    asked = survey.routes if rules.flank_overlap != "off" or rules.overlap_points != "free" else ()
+    if late := [r.name for r in asked if survey.overrun(r, rules.modes[-1]).elements and survey.beyond(r)]:
+        yield f"the points and flanks of the overlap of {listing(late, most=8)} after its last section's release"
     overruns = {survey.overrun(route, rules.modes[-1]) for route in survey.routes}
     ports = (port for overrun in overruns for reach in overrun.reaches for port in reach.entries)
     if rules.overlap_points in ("free", "facing") and any(port.name in ("normal", "reverse") for port in ports):

@@ -55,7 +55,7 @@ class Turnings:
 
     def __iter__(self) -> Iterator[Turning]:
         for route in self.watch.each("Checking overruns", self.survey.routes):
-            doubtful = len(self.survey.overrun(route, self.longest).ways) > 1 or self.forks.beyond(route)
+            doubtful = len(self.survey.overrun(route, self.longest).ways) > 1 or self.survey.beyond(route)
             for states in self.states(route.name) if doubtful else ():
                 yield from self._of(states)
 

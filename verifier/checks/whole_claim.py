@@ -92,6 +92,8 @@ def _told(survey: Survey, turning: Turning) -> str:
     if turning.state.left and movement.stage:
         gone = sorted(movement.stage.released - survey.stages(movement.route).last.released)
         harm = f"meet {other or 'a train from the line'} in {section}" if element else "lose the way that was proved"
+        if move and move.sections:
+            harm = f"be followed past {move.point}, unless its machine row has {listing(move.sections)}"
         entries = listing([f"{clause} {name}" for clause, name in gone], most=4)
         return f"{route} releases {entries} after its last section, so a train that still overruns can {harm}"
     if not move:
@@ -110,7 +112,7 @@ def _blind_to_overruns(survey: Survey, watch: Watch) -> list[str]:
     against: set[tuple[str, Lie]] = set()
     forks = Forks(survey, watch)
     for route in watch.each("Checking fouling marks", survey.routes):
-        beyond = forks.beyond(route)
+        beyond = survey.beyond(route)
         runs[route.name] = [
             (movement.at(beyond) if beyond else movement, way)
             for mode in station.rules.modes

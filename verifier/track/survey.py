@@ -18,7 +18,7 @@ from verifier.track.onward import Following, following, returns, signals_passed
 from verifier.track.overruns import NO_OVERRUN, Overrun, Way, follow
 from verifier.track.paths import Path, trace
 from verifier.track.pieces import Cover, cover_after
-from verifier.track.stages import Stages
+from verifier.track.stages import Stage, Stages
 
 
 class Survey:
@@ -63,7 +63,7 @@ class Survey:
             return rows
         if (key := (route.name, mode)) not in self._rows:
             usable = {name for row in rows if self._can_set(route, [row]) for name in self.swings.joined(row.name)}
-            usable.update(name for swing in self.swings.broken for name in (swing.one, swing.other))
+            usable.update(*[self.swings.joined(name) for each in self.swings.broken for name in (each.one, each.other)])
             self._rows[key] = tuple([row for row in rows if row.name in usable]) or rows
         return self._rows[key]
 
@@ -88,6 +88,10 @@ class Survey:
                 stages.firsts, stages.goes = (0,), {}
             self._stages[route.name] = stages
         return self._stages[route.name]
+
+    def beyond(self, route: Route) -> Stage | None:
+        """What the route holds once its train has overrun out of the last section, if that releases anything."""
+        return self.stages(route).beyond(len(self.paths[route.name].steps))
 
     def start_stretch(self, route: Route) -> Cover | None:
         signal = self.station.signal[route.start]
