@@ -128,6 +128,21 @@ def test_but_it_may_before_a_trailing_end():
     assert not lacks(JOINING + "couple P Q; overlap N at N { claim P U Q F G }")
 
 
+RUN_THROUGH = f"""rules {{ overlap 150; flank off; detection overlap required; overlap points trailing }}
+boundary W; buffer E; track L length 500; track T length 300; point P length 30; track U length 20; track G length 20
+point Q length 30; track F length 200; couple P Q; signal A at L.b; signal N at T.b
+{chain("W", "L", "T", "P.toe>normal", "U", "Q.normal>toe", "F", "E")}{chain("P.reverse", "G", "Q.reverse")}
+route A-N from A to N {{ claim T }}
+overlap N1 at N {{ lock P normal; claim P U G Q F }}; overlap N2 at N {{ lock P reverse; claim P U G Q F }}; swing N1 N2
+"""
+
+
+def test_unless_the_rules_ask_that_trailing_points_are_held():
+    assert BEHIND in lacks(RUN_THROUGH)
+    assert not lacks(RUN_THROUGH, ("points trailing", "points free"))
+    assert not lacks(RUN_THROUGH + "machine P { clear P U G Q }")
+
+
 def test_the_report_names_the_point_and_what_its_machine_lacks():
     told = "P can move behind the overrun of A-N and let M-E into F ahead of it, since no machine row keeps it still"
     assert f"{told} while U or Q is occupied" in lacks(DYNAMIC)

@@ -60,6 +60,7 @@ FOUND = {
     "or into one that followed it, and overran foul of it": edges.FOLLOWED,
     "or into one that came to an onward route from the side": edges.FROM_THE_SIDE,
     "a point moves behind an overrun, and the next turns it onto unchecked track": edges.TWO_FORKS,
+    "a swing behind an overrun throws the trailing end ahead of it": edges.RUN_THROUGH,
     "an overrun stops on a leg that is checked only when its point lies so": edges.ON_A_LEG,
     "an overrun is turned onto track that is checked either way, and held only one": edges.CHECKED_EITHER_WAY,
     "or checked only until the first release": edges.CHECKED_AT_FIRST,
@@ -97,6 +98,10 @@ HARMLESS = {
         signal A at L.b; signal N at T.b; signal B at K.b; signal M at U.b
         route A-N from A to N {{ claim T }}; overlap N at N {{ clear P }}
         route B-M from B to M {{ claim U }}; overlap M at M {{ clear P }}""",
+    "a train that follows on one line is not beside it, though a mark comes round to there": f"""rules {{ overlap 0 }}
+        buffer E; point P length 40; derailer D; track T length 100; fouling P.normal 10; fouling P.reverse 5
+        {chain("P.toe", "D", "P.normal")}{chain("P.reverse", "T", "E")}
+        signal A at P.reverse; route A-E from A to E {{ claim T }}""",
     "no driver starts toward a call-on that must stop short of that train": f"""rules {{ overlap 0 }}
         boundary W; buffer E; track L length 300; track T length 10; track F length 300
         {chain("W", "L", "T", "F", "E")}

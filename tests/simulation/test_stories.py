@@ -120,3 +120,22 @@ def test_a_search_that_was_cut_short_is_undecided(cli):
 def test_a_layout_without_a_table_is_bad_input(cli):
     result = cli("simulate", ROOT / "cases/layouts/two-crossovers.ixl")
     assert (result.status, "no route to run trains over" in result.err) == (2, True)
+
+
+@pytest.mark.parametrize("name", ["level-crossing", "through-station"])
+def test_a_step_that_is_refused_changes_nothing_so_every_story_plays_again(name, monkeypatch):
+    def state(railway):
+        routes = [(each.plan, each.rows, each.entered, each.clears_at) for each in railway.box.set.values()]
+        trains = [(each.odometer, each.under, each.overran) for each in railway.trains.values()]
+        return railway.clock, railway.box.lying, routes, trains, set(railway.roads.causes)
+
+    def watched(railway, step):
+        before = state(railway)
+        if not (done := take_step(railway, step)):
+            refused.append(state(railway) == before)
+        return done
+
+    refused = []
+    monkeypatch.setattr("verifier.simulation.director.take_step", watched)
+    simulate(case(name), runs=300)
+    assert refused and all(refused)

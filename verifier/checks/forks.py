@@ -13,6 +13,7 @@ from verifier.model.table import Route
 from verifier.proof.plain import Movement, last_movements, swung
 from verifier.support.watch import Watch
 from verifier.track.machines import Machines
+from verifier.track.overlaps import points_to_hold
 from verifier.track.overruns import Way
 from verifier.track.pieces import BODY
 from verifier.track.survey import Survey
@@ -25,7 +26,8 @@ class Move(NamedTuple):
     ahead: frozenset[str]
     """What the train can still enter then, or be fouled from."""
     astray: bool
-    """It has yet to face another end of that machine, which may take it off every way."""
+    """It has yet to face another end of that machine, which may take it off every way; or to pass a point that
+    ``overlap points`` asks for, and that can then lie against it."""
     forks: bool
     """It has yet to face another point that can move, which may turn it onto a way that was never checked."""
     sections: tuple[str, ...]
@@ -148,6 +150,10 @@ class Forks:
             rest = self._beyond(way, point) if -lie in possible else []
             astray = any(self.machines.number.get(port.element) == abs(lie) and self._parts(port) for port in rest)
             later = {port.element for port in self._without_first(rest)}
+            astray = astray or any(
+                either[0].point in later and all(may_lie(self.survey, movement, -self.station.lie[s]) for s in either)
+                for either in points_to_hold(self.survey.network, way)
+            )
             if (ahead := self.wants(movement.route, way, later)) or astray:
                 forks = any(each.point in later and -self.station.lie[each] in possible for each in way.settings)
                 old, guards = moves.get(lie, Move(point, ahead, astray, forks, ())), self._guards(point)

@@ -101,7 +101,11 @@ def _told(survey: Survey, turning: Turning) -> str:
         free = [each.point for each in way.settings if may_lie(survey, movement, -survey.station.lie[each])]
         why = f"since its overlap leaves {listing(free)} free"
         return f"{came}, the overrun of {route} can be turned toward its train in {section}, {why}"
-    harm = f"let {other or 'a train from the line'} into {section} ahead of it" if element else "let it be turned"
+    harm = (
+        f"let {other or 'a train from the line'} into {section} ahead of it"
+        if element
+        else "let it be turned or derailed"
+    )
     why = f"since no machine row keeps it still while {listing(move.sections, 'or')} is occupied"
     return f"{move.point} can move behind the overrun of {route} and {harm}, {why}"
 

@@ -82,13 +82,13 @@ class Span(NamedTuple):
         return Span(self.lane.back, self.lane.length - self.end, self.lane.length - self.start)
 
 
-def spread(lanes: list[Lane], distance: int) -> Iterator[Span]:
-    """All track within `distance` of the entries of these lanes, however the points lie."""
+def spread(lanes: list[Lane], distance: int, short_of: str = "") -> Iterator[Span]:
+    """All track within `distance` of the entries of these lanes, however the points lie, and short of one element."""
     most: dict[Lane, int] = {}
     pending = [(lane, distance) for lane in lanes]
     while pending:
         lane, left = pending.pop()
-        if left > most.get(lane, 0):
+        if left > most.get(lane, 0) and lane.element.name != short_of:
             most[lane] = left
             pending += [(onward, left - lane.length) for onward in lane.onward]
     return (Span(lane, 0, min(left, lane.length)) for lane, left in most.items())
@@ -154,8 +154,11 @@ class Network:
         return lane
 
     def _within(self, mark: Fouling) -> Iterator[Span]:
-        """The track between a port and its fouling mark. Where that takes in a diamond, both lines run over it."""
-        for span in spread(self.beyond(mark.port), units(mark.metres)):
+        """The track between a port and its fouling mark. Where that takes in a diamond, both lines run over it.
+
+        Track that comes round into the junction itself is not beside it.
+        """
+        for span in spread(self.beyond(mark.port), units(mark.metres), short_of=mark.port.element):
             lane, middle = span.lane, span.lane.length // 2
             if lane.section:
                 yield span

@@ -163,8 +163,9 @@ Step = Stand | Enter | Run | Start | Halt | Reverse | Throw | Set | Swing | Canc
 
 def take_step(railway: Railway, step: Step) -> bool:
     """Do it, and let the equipment follow. Says whether anything happened, or raises `HarmError`."""
-    lying = railway.box.lying
+    lying, clock = railway.box.lying, railway.clock
     if not step.do(railway):
+        railway.clock = clock  # no story keeps this step, so no time may pass in it
         return False
     if railway.box.lying is not lying:
         for train in railway.trains.values():
