@@ -62,7 +62,10 @@ def pivot(track, one, other):
     ours, theirs = (track.implied(row.entries.locks + row.entries.flanks) for row in (one, other))
     machines = {track.machine(point) for point, position in ours if (point, OTHER[position]) in theirs}
     alike = (one.signal, one.kind, set(one.routes)) == (other.signal, other.kind, set(other.routes))
-    return machines.pop() if alike and len(machines) == 1 else None
+    torn = {
+        track.machine(point) for held in (ours, theirs) for point, position in held if (point, OTHER[position]) in held
+    }
+    return machines.pop() if alike and len(machines) == 1 and not machines & torn else None
 
 
 def transit(one, other, points):

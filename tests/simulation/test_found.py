@@ -15,7 +15,16 @@ track F length 500; signal A at L.b; signal N at T.b
 route A-N from A to N {{ claim T }}
 overlap N at N {{ claim X }}
 """
+TORN = (
+    edges.JOINING
+    + """overlap N1 at N { lock P normal; claim P U Q F }; overlap N2 at N { lock P reverse; flank P normal; claim P G }
+    swing N1 N2; machine P { clear P U Q }
+    """
+)
 FOUND = {
+    "a swing that cannot end leaves an overrun free to reach an open road": edited(
+        TORN + "level-crossing LC on G at 20", ("flank off", "flank off; crossing overlap required")
+    ),
     "an onward route comes back across the overlap": EIGHT + "route N-E from N to E { claim X U F }",
     "so does its overrun": EIGHT + "signal M at U.b; route N-M from N to M { claim X U }; overlap M at M { claim X }",
     "a call-on overruns into the train that it followed": f"""rules {{ overlap shunt 20; detection overlap required }}
@@ -87,10 +96,6 @@ HARMLESS = {
         track F length 100; track K length 100; section Z = P T; fouling X.a1 15; signal A at T.b
         {chain("W", "P.toe>normal", "T", "X.a1>b1", "R", "X.a2>b2", "F", "E")}{chain("P.reverse", "K", "V")}
         route A-E from A to E {{ claim X R F; when P normal {{ clear Z }} }}""",
-    "an overlap does not swing to a row that asks for a point both ways": edges.JOINING
-    + """overlap N1 at N { lock P normal; claim P U Q F }
-        overlap N2 at N { lock P reverse; flank P normal; claim P G }
-        swing N1 N2; machine P { clear P U Q }""",
     "two overruns onto one point do not touch while they are far apart": f"""rules {{ overlap 10; flank off }}
         boundary W; boundary V; buffer E; track L length 500; track T length 300; track K length 500
         track U length 300; track F length 100; point P length 40 clearance 5
@@ -116,3 +121,7 @@ def test_no_story_is_told_that_cannot_happen(name):
     station = parse(HARMLESS[name])
     assert is_proved(station)
     assert not simulate(station, runs=1500).hazards
+
+
+def test_an_overlap_does_not_swing_to_a_row_that_asks_for_a_point_both_ways():
+    assert not simulate(parse(TORN), runs=1500).hazards

@@ -39,6 +39,8 @@ class Swings:
             self.broken[swing] = "they hold no point in opposite positions"
         elif len(contested) > 1:
             self.broken[swing] = f"they need {listing(contested.values())} both ways, and only one can be thrown"
+        elif torn := [row.name for row in (one, other) if self._asks_both_ways(row, *contested)]:
+            self.broken[swing] = f"{torn[0]} itself needs {listing(contested.values())} both ways"
         else:
             (pivot,) = contested
             name = f"{one.name} swinging to {other.name}"
@@ -50,6 +52,10 @@ class Swings:
             self._from[one.name].append(row)
             names = list(dict.fromkeys([*self.joined(one.name), *self.joined(other.name), name]))
             self._joined |= dict.fromkeys(names, names)
+
+    def _asks_both_ways(self, row: Overlap, machine: Lie) -> bool:
+        """Such a row never holds, so nothing is checked of it. Its transit row would, and have a way of its own."""
+        return {machine, -machine} <= {self.station.lie[setting] for setting in row.entries.settings}
 
     def _both(self, one: Entries, other: Entries, pivot: Lie) -> Entries:
         fields: dict[str, Any] = {}
