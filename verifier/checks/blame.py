@@ -13,7 +13,7 @@ from verifier.proof.enumeration import meeting_state
 from verifier.proof.plain import Movement, Witness
 from verifier.support.errors import Source
 from verifier.support.words import listing
-from verifier.track.stages import key_of, sections_left
+from verifier.track.stages import key_of, sections_left, spelled
 from verifier.track.survey import Survey
 
 Side = tuple[Movement, Part, Meeting]
@@ -96,7 +96,7 @@ def _release(survey: Survey, movement: Movement, other: Movement) -> Blame:
     colliding = (f for f in later[::-1] if any(meeting_state(survey, movement.at(stages.at(f)), r) for r in rivals))
     index = next(colliding, movement.first)
     edits = tuple(postponed(survey, route, kept, index))
-    entries = f"`{'; '.join(f'{keyword} {quote(name)}' for keyword, name in kept)}`"
+    entries = f"`{'; '.join(map(spelled, kept))}`"
     free = next((first for first in later if first > index), None)
     when = f"release {entries} only after {last_left(survey, route, free)}" if free else f"hold {entries} to the end"
     release = next(each for each in stages.releases if key_of(each) == kept[0])

@@ -7,7 +7,6 @@ from verifier.checks.release import last_left
 from verifier.model.choices import choices
 from verifier.model.findings import Counterexample, Detail, Finding, Meeting, Part, Run, told
 from verifier.model.layout import JUNCTIONS, POSITIONS, Position, Setting
-from verifier.model.names import quote
 from verifier.model.station import Lie
 from verifier.model.table import Mode
 from verifier.proof.enumeration import meeting_state
@@ -16,6 +15,7 @@ from verifier.proof.plain import Movement, Witness, setting_order
 from verifier.support.numbers import show_metres
 from verifier.support.words import listing
 from verifier.track.pieces import BODY
+from verifier.track.stages import spelled
 from verifier.track.survey import Survey
 
 _IN_MODE = {"short": "", "long": " in the long mode", "mixed": " after a change of mode"}
@@ -117,7 +117,7 @@ class _Story:
         path = self.survey.paths[route.name].elements[movement.first :]
         after = last_left(self.survey, route, stage.first) if stage else None
         gone = [key for key in reversed(self.survey.stages(route).goes) if stage and key in stage.released]
-        released = tuple(f"{keyword} {quote(name)}" for keyword, name in gone)
+        released = tuple(map(spelled, gone))
         return Run(route.name, row.name if row else None, path, tuple(overrun), mode, after, released)
 
     def points(self, pair: list[Movement], lies: frozenset[Lie], overruns: bool) -> dict[str, Position]:

@@ -81,6 +81,7 @@ class Forks:
 
     def states(self, route: Route) -> Iterator[list[State]]:
         """Those of each mode and row, or of rows that swings join; and apart, those beyond the last section."""
+        beyond = self.survey.beyond(route)
         for mode in self.station.rules.modes:
             joined: defaultdict[str, list[_Plain]] = defaultdict(list)
             for plain in self._plain(last_movements(self.survey, route, mode)):
@@ -88,8 +89,8 @@ class Forks:
             for some in joined.values():
                 forking = len({way.lies for _, way, _ in some}) > 1
                 yield self._forking(some) if forking else [self._state(each, _entered(each[1])) for each in some]
-                if (stage := self.survey.beyond(route)) and any(self._past_last(route, way) for _, way, _ in some):
-                    weakest = list(self._plain(swung(self.survey, some[0][0].at(stage))))
+                if beyond and any(self._past_last(route, way) for _, way, _ in some):
+                    weakest = list(self._plain(swung(self.survey, some[0][0].at(beyond))))
                     yield list(map(self._left, self._forking(weakest)))
 
     def _plain(self, movements: Iterable[Movement]) -> Iterator[_Plain]:
@@ -121,11 +122,13 @@ class Forks:
 
     def _forking(self, plain: list[_Plain]) -> list[State]:
         wanted: defaultdict[Lie, set[str]] = defaultdict(set)
+        needed: set[str] = set()
         for movement, way, _ in plain:
             names = [name for name, _ in overrun_wants(self.survey, movement, way, "whole")]
-            for lie in way.lies or (0,):
+            needed.update(names)
+            for lie in way.lies:
                 wanted[lie].update(names)
-        needed, moves, states = set[str]().union(*wanted.values()), self._moves(plain[0][0]), []
+        moves, states = self._moves(plain[0][0]), []
         for each in plain:
             movement, way, _ = each
             off_way = (needed - _entered(way)).union(*[wanted[-lie] for lie in way.lies])

@@ -12,14 +12,13 @@ from verifier.checks.signals import Signals
 from verifier.model.catalogue import Severity, weight_of
 from verifier.model.choices import agree
 from verifier.model.findings import Detail, Edit, Finding
-from verifier.model.names import quote
 from verifier.model.table import Overlap, Route
 from verifier.support.errors import bad_input
 from verifier.support.numbers import Number, show_metres, show_number
 from verifier.track.crossings import routes_over, sides
 from verifier.track.needs import flank_needs
 from verifier.track.speeds import speed_of
-from verifier.track.stages import Key, Stage, key_of, sections_left
+from verifier.track.stages import Key, Stage, key_of, sections_left, spelled
 from verifier.track.survey import Survey
 
 
@@ -128,7 +127,7 @@ def _flanks(signals: Signals, route: Route) -> Iterator[_Early]:
             for key in list(kept):
                 if len(kept) > 1 and not gaps(stages.at(first, rest := [each for each in kept if each != key])):
                     kept = rest
-            names = "; ".join(f"{keyword} {quote(name)}" for keyword, name in kept)
+            names = "; ".join(map(spelled, kept))
             text = f"{route.name} has let go of `{names}` after {last_left(survey, route, first)}, "
             text += f"which opens the flank at {path.elements[index]} before its train has left there"
             edits = postponed(survey, route, kept, index)

@@ -16,6 +16,7 @@ from verifier.support.watch import Watch
 from verifier.support.words import listing
 from verifier.track.crossings import entry_tracks
 from verifier.track.overruns import Way
+from verifier.track.stages import spelled
 from verifier.track.survey import Survey
 
 _UNMET = (
@@ -94,7 +95,7 @@ def _told(survey: Survey, turning: Turning) -> str:
         harm = f"meet {other or 'a train from the line'} in {section}" if element else "lose the way that was proved"
         if move and move.sections:
             harm = f"be followed past {move.point}, unless its machine row has {listing(move.sections)}"
-        entries = listing([f"{clause} {name}" for clause, name in gone], most=4)
+        entries = listing(map(spelled, gone), most=4)
         return f"{route} releases {entries} after its last section, so a train that still overruns can {harm}"
     if not move:
         came = f"once {other} has ended" if other else "when one has come from the line"

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from verifier.model.names import quote
 from verifier.model.station import Lie, Station
 from verifier.model.table import Entries, Release, Route
 from verifier.track.fouling import Foulings
@@ -18,6 +19,10 @@ Key = tuple[str, str]
 
 def key_of(release: Release) -> Key:
     return "claim" if release.clause == "reserve" else release.clause, release.name
+
+
+def spelled(key: Key) -> str:
+    return f"{key[0]} {quote(key[1])}"
 
 
 class Stage(NamedTuple):
